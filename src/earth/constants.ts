@@ -1,0 +1,3 @@
+export const RAD_PER_DEG = Math.PI / 180;
+export const RAD_PER_ARCSEC = RAD_PER_DEG / 3600;
+export const SPEED_OF_LIGHT_M_PER_S = 299_792_458;

@@ -1,0 +1,109 @@
+import Type from "typebox";
+import { Choice, Closed, Count, List, PriorName, Range, Station, Time } from "./fields.js";
+import { Pass } from "./passes.js";
+
+const { Optional } = Type;
+
+/** The result's profile ends here; the model atmosphere goes on to 100 km. */
+export const PROFILE_TOP_M = 16_000;
+
+const Heights = List(Range(-1000, 100_000), 2, 10_000, "Rising heights above the antenna in metres.");
+const Temperatures = List(Range(100, 350), 2, 10_000, "Temperature at each height in kelvin, not Celsius.");
+
+export const Surface = Closed(
+  {
+    pressureHpa: Optional(Range(400, 1150, "Pressure at the antenna in hectopascals, not pascals.")),
+    temperatureK: Optional(Range(180, 335, "Temperature in kelvin, not Celsius.")),
+    vaporPressureHpa: Optional(Range(0, 80, "Vapour pressure in hectopascals, not pascals.")),
+    relativeHumidityPct: Optional(Range(0, 105, "Relative humidity over water in per cent.")),
+    dewPointK: Optional(Range(150, 315, "Dew point in kelvin, not Celsius.")),
+    refractivity: Optional(Range(100, 520, "Refractivity in N-units.")),
+    pressureSigmaHpa: Optional(Range(0.01, 50, "Error of the pressure. Default 0.3.")),
+    temperatureSigmaK: Optional(Range(0.01, 20, "Error of the temperature. Default 0.3.")),
+    relativeHumiditySigmaPct: Optional(Range(0.01, 50, "Error of the humidity, however it is given. Default 2.")),
+  },
+  "Values measured at the antenna: any of them, but only one kind of humidity.",
+);
+export type Surface = Type.Static<typeof Surface>;
+
+export const Background = Closed(
+  {
+    heightM: Heights,
+    temperatureK: Temperatures,
+    specificHumidityGPerKg: List(Range(0, 50), 2, 10_000, "Specific humidity at each height in g/kg."),
+    temperatureSigmaK: Optional(Range(0.1, 20, "Error of the temperature. Default 1.5.")),
+    relativeHumiditySigmaPct: Optional(Range(1, 50, "Error of the humidity, in per cent of saturation. Default 15.")),
+    correlationLengthM: Optional(Range(100, 10_000, "Vertical correlation length of the errors. Default 1000.")),
+  },
+  "A profile from a weather model or the last radiosonde. It becomes the prior mean over the heights that it covers.",
+);
+export type Background = Type.Static<typeof Background>;
+
+export const Method = Choice(["statistical", "tikhonov"], "The solver. Default statistical.");
+export type Method = Type.Static<typeof Method>;
+
+export const HumidityMethod = Choice(
+  ["joint", "lapseRate"],
+  "How humidity is found. Default joint for the statistical method, lapseRate for Tikhonov's.",
+);
+export type HumidityMethod = Type.Static<typeof HumidityMethod>;
+
+export const HorizontalStructure = Choice(
+  ["typical", "none"],
+  "Errors for air that is not layered. Default typical; none is for simulated air.",
+);
+
+export const TikhonovOptions = Closed(
+  {
+    dataErrorM: Optional(Range(0, 1000, "RMS data error δL (eqs. 31, 32). Default: from the passes' errors.")),
+    kernelErrorM: Optional(Range(0, 1000, "RMS error of the kernel δh (eq. 22). Default 0.")),
+    incompatibilityM: Optional(Range(0, 1000, "Least RMS misfit δμ (eq. 23). Default: computed.")),
+  },
+  "The parts of δ in the generalised discrepancy principle, in metres of path.",
+);
+export type TikhonovOptions = Type.Static<typeof TikhonovOptions>;
+
+export const RetrievalOptions = Closed({
+  method: Optional(Method),
+  humidity: Optional(HumidityMethod),
+  prior: Optional(PriorName),
+  firstGuess: Optional(
+    Choice(["surface", "ensembleMean"], "Default surface (eq. 13) where there are surface values, else ensembleMean."),
+  ),
+  horizontalStructure: Optional(HorizontalStructure),
+  maxIterations: Optional(Count(1, 50, "Cap on Gauss-Newton steps. Default 10.")),
+  tikhonov: Optional(TikhonovOptions),
+  outputHeightsM: Optional(List(Range(0, PROFILE_TOP_M), 1, 2000, "Rising heights above the antenna in metres.")),
+  averagingKernel: Optional(Type.Boolean({ description: "Add the averaging kernel to the result. Default false." })),
+  errorCovariance: Optional(Type.Boolean({ description: "Add the error covariance to the result. Default false." })),
+});
+export type RetrievalOptions = Type.Static<typeof RetrievalOptions>;
+
+export const RetrievalRequest = Closed({
+  station: Station,
+  time: Time("Middle of the observations; it chooses the prior's season."),
+  surface: Optional(Surface),
+  zenithDelay: Optional(
+    Closed(
+      {
+        totalM: Range(0.8, 3.2, "Zenith total delay in metres, not millimetres."),
+        sigmaM: Range(1e-4, 1, "Its error in metres."),
+      },
+      "A zenith delay from other observations than these passes.",
+    ),
+  ),
+  temperatureProfile: Optional(
+    Closed(
+      {
+        heightM: Heights,
+        temperatureK: Temperatures,
+        sigmaK: Optional(Range(0.05, 20, "Error of the temperature. Default 1.")),
+      },
+      "Known temperatures, used in place of the lapse rate or of the prior's.",
+    ),
+  ),
+  background: Optional(Background),
+  passes: List(Pass, 0, 2000, "The passes of one or two hours. May be empty only beside a zenithDelay."),
+  options: Optional(RetrievalOptions),
+});
+export type RetrievalRequest = Type.Static<typeof RetrievalRequest>;
