@@ -34,3 +34,16 @@ export const SkippedAscents = Type.Array(
   { description: "Ascents that could not be used, by reason." },
 );
 export type SkippedAscents = Type.Static<typeof SkippedAscents>;
+
+const MOST_EXAMPLES = 5;
+
+/** Counts one more skipped ascent under its reason. */
+export function tallySkipped(skipped: SkippedAscents, reason: string, label: string): void {
+  let entry = skipped.find((other) => other.reason === reason);
+  if (!entry) {
+    entry = { reason, count: 0, examples: [] };
+    skipped.push(entry);
+  }
+  entry.count++;
+  if (entry.examples.length < MOST_EXAMPLES) entry.examples.push(label);
+}
