@@ -1,0 +1,46 @@
+import {
+  Z_BUF_ERROR,
+  Z_NO_FLUSH,
+  Z_OK,
+  Z_STREAM_END,
+  ZStream,
+  zlibInflate,
+  zlibInflateInit2,
+  zlibInflateReset,
+} from "pako";
+import { InputError } from "../../errors.js";
+import { TruncatedError } from "./truncated-error.js";
+
+const PIECE_BYTES = 1 << 16;
+/** zlib's way to ask for the largest window with a gzip wrapper, whose checksum it then verifies. */
+const GZIP_WINDOW_BITS = 15 + 16;
+const FIRST_MAGIC_BYTE = 0x1f;
+
+/** RFC 1952, piece by piece. Members that follow one another are joined; padding after the last is ignored. */
+export function* gunzip(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const stream = new ZStream();
+  zlibInflateInit2(stream, GZIP_WINDOW_BITS);
+  let ended = false;
+  for (const chunk of chunks) {
+    stream.input = chunk;
+    stream.next_in = 0;
+    stream.avail_in = chunk.length;
+    for (let full = false; stream.avail_in > 0 || full; full = stream.avail_out === 0 && !ended) {
+      if (ended) {
+        if (chunk[stream.next_in] !== FIRST_MAGIC_BYTE) return;
+        zlibInflateReset(stream);
+      }
+      const piece = new Uint8Array(PIECE_BYTES);
+      stream.output = piece;
+      stream.next_out = 0;
+      stream.avail_out = PIECE_BYTES;
+      const status = zlibInflate(stream, Z_NO_FLUSH);
+      ended = status === Z_STREAM_END;
+      if (!ended && status !== Z_OK && status !== Z_BUF_ERROR) {
+        throw new InputError(`The gzip data are damaged (${stream.msg}). Fetch the file again.`);
+      }
+      if (stream.next_out > 0) yield piece.subarray(0, stream.next_out);
+    }
+  }
+  if (!ended) throw new TruncatedError("The gzip data end early. Fetch the file again.");
+}
