@@ -1,0 +1,53 @@
+// Installs and builds whatever is out of date, so that `npm start` and `npm test` work on a fresh clone.
+// It uses Node alone, and writes nothing when all is current: the checkout may be read-only.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const read = (path) => (existsSync(join(root, path)) ? readFileSync(join(root, path), "utf8") : undefined);
+const STAMP = "dist/.sources";
+
+function run(command, args) {
+  // Standard output stays clean for `npm pack --json`.
+  const { status } = spawnSync(command, args, { cwd: root, stdio: ["ignore", 2, 2] });
+  if (status === 0) return;
+  console.error(`raysonde: "${[command, ...args].join(" ")}" failed in ${root}.`);
+  process.exit(1);
+}
+
+function installed(withTools) {
+  return Object.entries(JSON.parse(read("package-lock.json")).packages).every(([path, { version, optional, dev }]) => {
+    if (!path || optional || (dev && !withTools)) return true;
+    return JSON.parse(read(join(path, "package.json")) ?? "{}").version === version;
+  });
+}
+
+function sourceDigest() {
+  const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
+  const hash = createHash("sha256");
+  for (const path of ["tsconfig.json", ...sources.sort()]) {
+    if (statSync(join(root, path)).isFile()) hash.update(`${path}\0${read(path)}\0`);
+  }
+  return hash.digest("hex");
+}
+
+const digest = sourceDigest();
+const stale = read(STAMP) !== digest;
+
+// As `prepare`, this runs inside an install or a pack, and must not start a second install.
+const insideInstall =
+  process.env.npm_lifecycle_event === "prepare" && existsSync(join(root, "node_modules/typescript"));
+if (!insideInstall && !installed(stale || process.argv.includes("--tools"))) {
+  console.error("Installing Raysonde's packages…");
+  run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--no-dry-run"]);
+}
+if (stale) {
+  console.error("Building Raysonde…");
+  rmSync(join(root, "dist"), { recursive: true, force: true });
+  run(join(root, "node_modules/.bin/tsc"), ["--noCheck"]); // `npm run lint` checks the types
+  chmodSync(join(root, "dist/cli/main.js"), 0o755);
+  writeFileSync(join(root, STAMP), digest);
+}

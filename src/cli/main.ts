@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { VERSION } from "../version.js";
+
+// A command's file imports its heavy modules inside its action, so that every other command starts fast.
+const commands: Promise<{ register(program: Command): void }>[] = [
+  // One line a command, in the order of the help.
+];
+
+const program = new Command("raysonde")
+  .description("Refractivity, humidity and precipitable water from GNSS passes near the horizon")
+  .version(VERSION)
+  .addHelpText("after", "\nExample:\n  raysonde retrieve examples/esbjerg.json");
+
+// A reader such as `head` may close the pipe before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  for (const command of await Promise.all(commands)) command.register(program);
+  await program.parseAsync();
+} catch (error) {
+  const message = error instanceof Error ? error.message : String(error);
+  console.error(`raysonde: ${message.replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ")}`);
+  process.exitCode ||= 1;
+}
