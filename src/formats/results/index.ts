@@ -3,10 +3,10 @@ import type { ExperimentResult } from "../../schemas/experiment.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import type { SimulationResult } from "../../schemas/simulation.js";
+import { isoUtc } from "../text/calendar.js";
 import { retrievalCovjson, rinexCovjson } from "./covjson.js";
 import { experimentCsv, profilesCsv, simulationCsv } from "./csv.js";
 import { retrievalNetcdf, rinexNetcdf } from "./netcdf.js";
-import { isoUtc } from "./wording.js";
 
 /** Text is always UTF-8. */
 export const FORMATS = {

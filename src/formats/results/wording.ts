@@ -1,5 +1,6 @@
 import type { Station } from "../../schemas/fields.js";
 import type { Grade, RetrievalResult } from "../../schemas/retrieval-result.js";
+import { isoUtc } from "../text/calendar.js";
 
 /** From best to worst. The index is the grade's code in netCDF and CoverageJSON. */
 export const GRADES: Grade[] = ["good", "degraded", "rejected"];
@@ -9,8 +10,6 @@ export const GRADE_ADVICE: Record<Grade, string> = {
   degraded: "use with care",
   rejected: "do not use",
 };
-
-export const isoUtc = (time: string): string => new Date(time).toISOString().replace(".000Z", "Z");
 
 export const readableTime = (time: string): string => `${isoUtc(time).slice(0, 16).replace("T", " ")} UTC`;
 

@@ -1,0 +1,160 @@
+import {
+  DRY_GAS_CONSTANT_J_PER_KG_K,
+  vaporPressureFromHumidityHpa,
+  ZERO_CELSIUS_K,
+} from "../../atmosphere/moist-air.js";
+import { STANDARD_GRAVITY_M_PER_S2 } from "../../earth/gravity.js";
+import { InputError } from "../../errors.js";
+import { type Column, type ColumnKind, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
+import { extent, numbersOf } from "../table/numbers.js";
+import type { Table } from "../table/table.js";
+import { type Level, unlessFill, vaporPressureHpa } from "./report.js";
+
+type Values = (number | null)[];
+type ToKelvin = (value: number) => number;
+
+const kelvin: ToKelvin = (value) => value;
+const celsius: ToKelvin = (value) => value + ZERO_CELSIUS_K;
+const fahrenheit: ToKelvin = (value) => ((value - 32) * 5) / 9 + ZERO_CELSIUS_K;
+const FOOT_M = 0.3048;
+
+const HPA = { hpa: 1, mb: 1, mbar: 1, millibar: 1, hectopascal: 1, pa: 0.01, kpa: 10 };
+const SCALES = { k: kelvin, kelvin, degk: kelvin, c: celsius, degc: celsius, celsius, degreec: celsius };
+const DEGREES = { ...SCALES, degreesc: celsius, f: fahrenheit, degf: fahrenheit, fahrenheit };
+const G_PER_KG = { gkg: 1, gperkg: 1, gkg1: 1, kgkg: 1000, kgperkg: 1000, kgkg1: 1000 };
+export const LENGTHS = { ...METRES, gpm: 1, mmsl: 1, masl: 1, km: 1000, ft: FOOT_M, feet: FOOT_M };
+
+const PRESSURE = { names: ["pressure", "airpressure", "pres", "press", "p"], units: HPA };
+const TEMPERATURE = { names: ["temperature", "airtemperature", "temp", "tmp", "t"], units: DEGREES };
+export const ALTITUDE = {
+  names: [
+    ...["geopotentialheight", "geopotentialaltitude", "gph", "hght", "geometricaltitude", "geometricheight"],
+    ...["altitude", "heightmsl", "height", "alt", "hgt", "z"],
+  ],
+  units: LENGTHS,
+};
+const DEW_POINT = { names: ["dewpoint", "dewpointtemperature", "dewp", "dwpt", "dwp", "td"], units: DEGREES };
+const DEPRESSION = { names: ["dewpointdepression", "dpdp", "dpd"], units: DEGREES };
+const VAPOR_PRESSURE = { names: ["vaporpressure", "vapourpressure"], units: HPA };
+const RELATIVE = { names: ["relativehumidity", "relh", "rh", "humidity"], units: { pct: 1, percent: 1 } };
+const MIXING = { names: ["mixingratio", "mixr"], units: G_PER_KG };
+const SPECIFIC = { names: ["specifichumidity", "q"], units: G_PER_KG };
+const HUMIDITIES = [DEW_POINT, DEPRESSION, VAPOR_PRESSURE, RELATIVE, MIXING, SPECIFIC];
+
+export const namesLevels = (header: string[]): boolean => hasColumn(header, PRESSURE) && hasColumn(header, TEMPERATURE);
+
+interface Read<Unit> extends Column<Unit> {
+  values: Values;
+}
+
+export function readColumn<Unit>(table: Table, kind: ColumnKind<Unit>): Read<Unit> | undefined {
+  const column = findColumn(table, kind);
+  const values = column && numbersOf(table, column).map(unlessFill);
+  return column && values?.some((value) => value !== null) ? { ...column, values } : undefined;
+}
+
+const converted = (values: Values, convert: (value: number, row: number) => number | null): Values =>
+  values.map((value, row) => (value === null ? null : convert(value, row)));
+
+function pressuresHpa(column: Read<number>): Values {
+  const [, greatest] = extent(column.values);
+  const scale = column.unit ?? [1, 0.01].find((factor) => greatest * factor > 400 && greatest * factor < 1150);
+  if (!scale) throw unitError(column, "pressure_hPa");
+  return converted(column.values, (value) => value * scale);
+}
+
+/** Median relative error of the hypsometric equation, over layers thick enough that rounding does not count. */
+function imbalance(pressures: Values, altitudesM: Values, temperaturesK: Values): number {
+  const errors: number[] = [];
+  let base: number[] | undefined;
+  for (const [row, pressure] of pressures.entries()) {
+    const [altitudeM, temperatureK] = [altitudesM[row], temperaturesK[row]];
+    if (pressure === null || altitudeM === null || temperatureK === null) continue;
+    const depth = base ? Math.log(base[0] / pressure) : Number.POSITIVE_INFINITY;
+    if (Math.abs(depth) < 0.05) continue;
+    if (base && Math.abs(depth) < 0.7) {
+      const meanK = (base[2] + temperatureK) / 2;
+      const expectedM = (DRY_GAS_CONSTANT_J_PER_KG_K * meanK * depth) / STANDARD_GRAVITY_M_PER_S2;
+      errors.push(Math.abs((altitudeM - base[1]) / expectedM - 1));
+    }
+    base = [pressure, altitudeM, temperatureK];
+  }
+  return errors.sort((a, b) => a - b)[errors.length >> 1] ?? Number.POSITIVE_INFINITY;
+}
+
+/** Units that the header leaves out are taken only where the air's own weight allows no others. */
+function settleUnits(pressures: Values, temperature: Read<ToKelvin>, altitude?: Read<number>) {
+  const isKelvin = extent(temperature.values)[0] > 140;
+  const scales = temperature.unit ? [temperature.unit] : isKelvin ? [kelvin] : [celsius, fahrenheit];
+  const lengths = altitude && !altitude.unit ? [1, FOOT_M, 1000] : [altitude?.unit ?? 1];
+  const options = scales.flatMap((scale) =>
+    lengths.map((length) => ({
+      scale,
+      temperaturesK: converted(temperature.values, scale),
+      altitudesM: converted(altitude?.values ?? pressures.map(() => null), (value) => value * length),
+    })),
+  );
+  if (options.length === 1) return options[0];
+  const [best, next] = options
+    .map((option) => ({ option, error: imbalance(pressures, option.altitudesM, option.temperaturesK) }))
+    .sort((a, b) => a.error - b.error);
+  if (best.error < 0.02 && next.error > 2 * best.error + 0.002) return best.option;
+  throw altitude && scales.length === 1 ? unitError(altitude, "height_m") : unitError(temperature, "temperature_C");
+}
+
+/** Vapour pressures from each kind of humidity column, the most exact first. */
+function* humidities(table: Table, pressures: Values, temperaturesK: Values, scale: ToKelvin): Generator<Values> {
+  const dewPoint = readColumn(table, DEW_POINT);
+  if (dewPoint) {
+    const isKelvin = extent(dewPoint.values)[0] > 120;
+    if (!dewPoint.unit && isKelvin !== (scale === kelvin)) throw unitError(dewPoint, "dew_point_C");
+    yield converted(dewPoint.values, (value) => vaporPressureHpa(null, (dewPoint.unit ?? scale)(value)));
+  }
+  const depression = readColumn(table, DEPRESSION);
+  if (depression) {
+    const toK = depression.unit ?? scale;
+    yield converted(temperaturesK, (temperatureK, row) => {
+      const value = depression.values[row];
+      return value === null ? null : vaporPressureHpa(null, temperatureK - (toK(value) - toK(0)));
+    });
+  }
+  const fromSpecific = (gPerKg: number, row: number) =>
+    pressures[row] === null ? null : vaporPressureFromHumidityHpa(gPerKg, pressures[row]);
+  const others: [ColumnKind<number>, string, (value: number, row: number) => number | null][] = [
+    [VAPOR_PRESSURE, "vapor_pressure_hPa", (value) => value],
+    [RELATIVE, "relative_humidity_%", (value, row) => vaporPressureHpa(temperaturesK[row], null, value)],
+    [MIXING, "mixing_ratio_g/kg", (value, row) => fromSpecific(value / (1 + value / 1000), row)],
+    [SPECIFIC, "specific_humidity_g/kg", fromSpecific],
+  ];
+  let found = Boolean(dewPoint ?? depression);
+  let doubt: InputError | undefined;
+  for (const [kind, example, convert] of others) {
+    const column = readColumn(table, kind);
+    if (!column) continue;
+    // Per cent and g/kg are the only readings of values that no fraction reaches.
+    const unit = column.unit ?? (kind !== VAPOR_PRESSURE && extent(column.values)[1] > 1.5 ? 1 : undefined);
+    if (unit) yield converted(column.values, (value, row) => convert(value * unit, row));
+    else doubt ??= unitError(column, example);
+    found ||= Boolean(unit);
+  }
+  if (doubt && !found) throw doubt;
+}
+
+/** One level for each row of a table with named columns. */
+export function levelsOf(table: Table): Level[] {
+  if (!HUMIDITIES.some((kind) => hasColumn(table.header, kind))) {
+    throw new InputError("The table has no column of dew point, relative humidity, mixing ratio or vapour pressure.");
+  }
+  const pressure = readColumn(table, PRESSURE);
+  const temperature = readColumn(table, TEMPERATURE);
+  if (!pressure || !temperature) throw new InputError("The table has no values of pressure or of temperature.");
+  const pressures = pressuresHpa(pressure);
+  const { scale, temperaturesK, altitudesM } = settleUnits(pressures, temperature, readColumn(table, ALTITUDE));
+  const sources = [...humidities(table, pressures, temperaturesK, scale)];
+  return pressures.map((pressureHpa, row) => ({
+    pressureHpa,
+    altitudeM: altitudesM[row],
+    temperatureK: temperaturesK[row],
+    vaporPressureHpa: sources.find((values) => values[row] !== null)?.[row] ?? null,
+  }));
+}
