@@ -1,0 +1,111 @@
+// M. Rothacher and R. Schmid (2010), ANTEX: The Antenna Exchange Format, Version 1.4.
+import type { Damage } from "./columns/damage.js";
+import { hasLabel, headerLines, parseDateS } from "./columns/fields.js";
+import type { LineReader } from "./columns/line-reader.js";
+import { startsAnotherFile } from "./columns/recognise.js";
+
+const FIELD_COLUMNS = 8;
+const MOST_GRID_POINTS = 200_000;
+
+/** One frequency of one antenna. */
+export interface PhasePattern {
+  /** North, east and up for a receiver; x, y and z for a satellite. */
+  offsetM: number[];
+  /** Added to the range. One row for no azimuth, then, if there is an azimuth step, rows from 0° to 360°. */
+  variationsM: Float32Array;
+}
+
+export interface Antenna {
+  /** A receiver's model in 16 columns and radome in 4, or a satellite's block. */
+  type: string;
+  /** A receiver antenna's serial number, blank for the mean of its type; or the satellite, as G07. */
+  serial: string;
+  isSatellite: boolean;
+  fromGpsS: number;
+  untilGpsS: number;
+  /** The release, as IGS14_2108. */
+  model: string;
+  azimuthStepDeg: number;
+  /** The grid of zenith angles, or of a satellite's nadir angles. */
+  zenith: { firstDeg: number; stepDeg: number; count: number };
+  /** By system and band, as G01. */
+  patterns: Map<string, PhasePattern>;
+}
+
+function readPattern(lines: LineReader, { zenith, azimuthStepDeg }: Antenna): PhasePattern | undefined {
+  const rowCount = azimuthStepDeg > 0 ? 360 / azimuthStepDeg + 2 : 1;
+  const isGrid = Number.isInteger(rowCount) && zenith.count > 0 && rowCount * zenith.count <= MOST_GRID_POINTS;
+  const nextFilled = () => {
+    while (lines.next()) if (!lines.isBlank()) return true;
+    return false;
+  };
+  if (!isGrid || !nextFilled() || !hasLabel(lines.text(), "NORTH / EAST / UP")) return undefined;
+  const offsetM = [0, 10, 20].map((column) => lines.number(column, column + 10) / 1000);
+  const variationsM = new Float32Array(rowCount * zenith.count);
+  for (let row = 0; row < rowCount; row++) {
+    if (!nextFilled()) return undefined;
+    for (let i = 0; i < zenith.count; i++) {
+      const valueM = lines.fullField((i + 1) * FIELD_COLUMNS, (i + 2) * FIELD_COLUMNS) / 1000;
+      if (!(Math.abs(valueM) < 10)) return undefined;
+      variationsM[row * zenith.count + i] = valueM;
+    }
+  }
+  return Math.hypot(...offsetM) < 100 ? { offsetM, variationsM } : undefined;
+}
+
+function readAntenna(lines: LineReader): Antenna | undefined {
+  const antenna: Antenna = {
+    type: "",
+    serial: "",
+    isSatellite: false,
+    fromGpsS: Number.NEGATIVE_INFINITY,
+    untilGpsS: Number.POSITIVE_INFINITY,
+    model: "",
+    azimuthStepDeg: 0,
+    zenith: { firstDeg: 0, stepDeg: 0, count: 0 },
+    patterns: new Map(),
+  };
+  while (lines.next()) {
+    const line = lines.text();
+    if (hasLabel(line, "END OF ANTENNA")) {
+      return antenna.patterns.size > 0 && antenna.fromGpsS <= antenna.untilGpsS ? antenna : undefined;
+    }
+    if (hasLabel(line, "TYPE / SERIAL NO")) {
+      if (antenna.type) return undefined;
+      antenna.type = line.slice(0, 20).trim();
+      antenna.serial = line.slice(20, 40).trim();
+      antenna.isSatellite = /^[A-Z]\d\d$/.test(antenna.serial);
+    } else if (hasLabel(line, "DAZI")) antenna.azimuthStepDeg = lines.number(2, 8);
+    else if (hasLabel(line, "ZEN1 / ZEN2 / DZEN")) {
+      const [firstDeg, lastDeg, stepDeg] = [2, 8, 14].map((column) => lines.number(column, column + 6));
+      antenna.zenith = { firstDeg, stepDeg, count: Math.round((lastDeg - firstDeg) / stepDeg) + 1 };
+    } else if (hasLabel(line, "VALID FROM")) antenna.fromGpsS = parseDateS(line.slice(0, 43));
+    else if (hasLabel(line, "VALID UNTIL")) antenna.untilGpsS = parseDateS(line.slice(0, 43));
+    else if (hasLabel(line, "SINEX CODE")) antenna.model = line.slice(0, 10).trim();
+    else if (hasLabel(line, "START OF FREQUENCY")) {
+      const pattern = readPattern(lines, antenna);
+      if (!pattern) return undefined;
+      antenna.patterns.set(line.slice(3, 6).replace(/^ /, "G").replace(" ", "0"), pattern);
+    }
+  }
+  return undefined;
+}
+
+/** The whole antennas of an ANTEX file. */
+export function readAntex(lines: LineReader, damage: Damage): Antenna[] {
+  for (const line of headerLines(lines)) {
+    if (hasLabel(line, "PCV TYPE / REFANT") && line[0] === "R") {
+      throw lines.fault(
+        "These calibrations are relative to a reference antenna. Use absolute ones, such as igs20.atx.",
+      );
+    }
+  }
+  const antennas: Antenna[] = [];
+  while (lines.next() && !startsAnotherFile(lines)) {
+    if (!hasLabel(lines.text(), "START OF ANTENNA")) continue;
+    const antenna = readAntenna(lines);
+    if (antenna) antennas.push(antenna);
+    else damage.note(lines);
+  }
+  return antennas;
+}

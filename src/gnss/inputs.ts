@@ -1,0 +1,106 @@
+import { type Antenna, readAntex } from "../formats/antex.js";
+import type { ClockTable } from "../formats/columns/clock-series.js";
+import { Damage } from "../formats/columns/damage.js";
+import { LineReader } from "../formats/columns/line-reader.js";
+import { recognise } from "../formats/columns/recognise.js";
+import type { Bytes } from "../formats/compression/unpack.js";
+import { readClocks } from "../formats/rinex/clock.js";
+import { type MeteorologicalFile, readMeteorological } from "../formats/rinex/meteorological.js";
+import { readGlonassChannels } from "../formats/rinex/navigation.js";
+import { type OrbitFile, readSp3 } from "../formats/sp3.js";
+import { within } from "../formats/text/decode.js";
+import type { FileKind, GnssSystem } from "../schemas/rinex.js";
+import { type Findings, quote } from "./findings.js";
+import { ObservationLog } from "./observation-log.js";
+
+const PIECE_BYTES = 1 << 18;
+
+export interface GnssFile {
+  /** Serves only in messages: files are recognised by content. */
+  name: string;
+  /** Whole, or in pieces, which are read once. Plain, gzip or Unix .Z. */
+  bytes: Bytes;
+  /** Of contents that come in pieces; it serves only to tell progress. */
+  sizeBytes?: number;
+}
+
+export interface Inputs {
+  log: ObservationLog;
+  orbitFiles: OrbitFile[];
+  clockFiles: ClockTable[];
+  meteorological: MeteorologicalFile[];
+  antennas: Antenna[];
+  files: { name: string; kind: FileKind }[];
+}
+
+const sizeOf = ({ bytes, sizeBytes = 0 }: GnssFile): number => (bytes instanceof Uint8Array ? bytes.length : sizeBytes);
+
+function* counted(bytes: Bytes, onRead: (count: number) => void): Generator<Uint8Array> {
+  for (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      const piece = chunk.subarray(at, at + PIECE_BYTES);
+      yield piece;
+      onRead(piece.length);
+    }
+  }
+}
+
+/** Reads one file, or several that were joined end to end, and returns the kind of the first. */
+function readFile(name: string, lines: LineReader, inputs: Inputs, findings: Findings): FileKind {
+  const damage = new Damage();
+  const firstKind = recognise(lines);
+  for (let kind = firstKind; kind !== "unknown"; kind = recognise(lines)) {
+    if (kind === "orbits") inputs.orbitFiles.push(readSp3(lines, damage));
+    else if (kind === "clocks") inputs.clockFiles.push(readClocks(lines, damage));
+    else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage));
+    else if (kind === "antennas") inputs.antennas = inputs.antennas.concat(readAntex(lines, damage));
+    else if (kind === "navigation") {
+      for (const [satellite, channel] of readGlonassChannels(lines)) inputs.log.glonassChannels.set(satellite, channel);
+    } else {
+      const movedAtLine = inputs.log.read(lines, damage);
+      if (movedAtLine === undefined) continue;
+      findings.note(
+        "antennaMoved",
+        `${name}: the antenna moves or changes at line ${movedAtLine}; the rest is not used.`,
+      );
+      break;
+    }
+  }
+  if (firstKind === "unknown") {
+    findings.note("unknownFile", `${name} is not RINEX, SP3 or ANTEX (plain, gzip or .Z), and was left out.`);
+  } else if (damage.cut || lines.truncated) {
+    findings.note("truncatedFile", `${name} is cut short at line ${lines.lineNumber}; its whole records were kept.`);
+  }
+  if (damage.recordCount > 0) {
+    const where = `${damage.recordCount} place(s), first at line ${damage.firstLine}`;
+    findings.note("damagedFile", `${name} could not be read in ${where}; the records there were left out.`);
+  }
+  return firstKind;
+}
+
+export function readInputs(
+  files: readonly GnssFile[],
+  systems: readonly GnssSystem[] | undefined,
+  findings: Findings,
+  onProgress: (fraction: number) => void,
+): Inputs {
+  const log = new ObservationLog(systems);
+  const inputs: Inputs = { log, orbitFiles: [], clockFiles: [], meteorological: [], antennas: [], files: [] };
+  const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 1);
+  let readBytes = 0;
+  const onRead = (count: number) => {
+    readBytes += count;
+    onProgress(Math.min(1, readBytes / totalBytes));
+  };
+  // Where files overlap the first one read wins, and that must not depend on the order in which they came.
+  for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, "en") || sizeOf(b) - sizeOf(a))) {
+    const lines = new LineReader(counted(file.bytes, onRead));
+    const name = quote(file.name.slice(-100));
+    try {
+      inputs.files.push({ name: file.name, kind: within(name, () => readFile(name, lines, inputs, findings)) });
+    } finally {
+      lines.close();
+    }
+  }
+  return inputs;
+}

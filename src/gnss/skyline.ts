@@ -1,0 +1,105 @@
+/**
+ * A symmetric positive-definite matrix that stores each row from its first non-zero column up to the diagonal.
+ * Cholesky's factor fits in the same outline, so unknowns in order of time are solved at a cost linear in time.
+ */
+export class Skyline {
+  /** Entry (i, j), with j ≤ i, is `values[origins[i] + j]`. */
+  private readonly origins: Int32Array;
+  private readonly values: Float64Array;
+
+  constructor(private readonly firsts: Int32Array) {
+    let length = 0;
+    this.origins = firsts.map((first, i) => {
+      length += i + 1 - first;
+      return length - 1 - i;
+    });
+    this.values = new Float64Array(length);
+  }
+
+  /** Adds weight · v vᵀ, where v has these values at these distinct indexes. */
+  addOuter(indexes: ArrayLike<number>, vector: ArrayLike<number>, count: number, weight: number): void {
+    const { origins, values } = this;
+    for (let a = 0; a < count; a++) {
+      const i = indexes[a];
+      const scaled = weight * vector[a];
+      for (let b = 0; b <= a; b++) {
+        const j = indexes[b];
+        values[i > j ? origins[i] + j : origins[j] + i] += scaled * vector[b];
+      }
+    }
+  }
+
+  /** Replaces the matrix by its Cholesky factor, on which the other methods work. False if it has none. */
+  factorise(): boolean {
+    const { firsts, origins, values } = this;
+    for (let i = 0; i < firsts.length; i++) {
+      const row = origins[i];
+      for (let j = firsts[i]; j <= i; j++) {
+        const other = origins[j];
+        let sum = values[row + j];
+        for (let k = Math.max(firsts[i], firsts[j]); k < j; k++) sum -= values[row + k] * values[other + k];
+        if (j === i && !(sum > 0)) return false;
+        values[row + j] = j === i ? Math.sqrt(sum) : sum / values[other + j];
+      }
+    }
+    return true;
+  }
+
+  solve(right: Float64Array): Float64Array {
+    const { firsts, origins, values } = this;
+    const x = this.forward(right);
+    for (let i = x.length - 1; i >= 0; i--) {
+      x[i] /= values[origins[i] + i];
+      for (let k = firsts[i]; k < i; k++) x[k] -= values[origins[i] + k] * x[i];
+    }
+    return x;
+  }
+
+  /** vᵀ A⁻¹ v: for normal equations, the variance of that combination of the unknowns. */
+  varianceOf(vector: Float64Array): number {
+    return this.forward(vector).reduce((sum, value) => sum + value * value, 0);
+  }
+
+  /** The diagonal of the inverse, by Takahashi's recurrence, which needs no entry outside the outline. */
+  variances(): Float64Array {
+    const { firsts, origins, values } = this;
+    const inverse = new Float64Array(values.length);
+    const sums = new Float64Array(firsts.length);
+    let below: number[] = [];
+    for (let j = firsts.length - 1; j >= 0; j--) {
+      below = below.filter((i) => firsts[i] <= j);
+      const column = below.map((i) => values[origins[i] + j]);
+      sums.fill(0, 0, below.length);
+      for (let a = 0; a < below.length; a++) {
+        const row = origins[below[a]];
+        let sum = inverse[row + below[a]] * column[a];
+        for (let b = a + 1; b < below.length; b++) {
+          sum += inverse[row + below[b]] * column[b];
+          sums[b] += inverse[row + below[b]] * column[a];
+        }
+        sums[a] += sum;
+      }
+      const pivot = values[origins[j] + j];
+      let diagonal = 1 / pivot;
+      for (const [a, i] of below.entries()) {
+        inverse[origins[i] + j] = -sums[a] / pivot;
+        diagonal += (sums[a] / pivot) * column[a];
+      }
+      inverse[origins[j] + j] = diagonal / pivot;
+      below.push(j);
+    }
+    return Float64Array.from(origins, (origin, i) => inverse[origin + i]);
+  }
+
+  private forward(right: Float64Array): Float64Array {
+    const { firsts, origins, values } = this;
+    const x = right.slice();
+    const start = Math.max(0, x.findIndex(Boolean));
+    for (let i = start; i < x.length; i++) {
+      let sum = x[i];
+      for (let k = Math.max(start, firsts[i]); k < i; k++) sum -= values[origins[i] + k] * x[k];
+      x[i] = sum / values[origins[i] + i];
+    }
+    return x;
+  }
+}
