@@ -1,8 +1,8 @@
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import { isoUtc } from "../text/calendar.js";
+import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../wording.js";
 import { LEVEL_FIELDS, UNITS } from "./quantities.js";
-import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "./wording.js";
 
 const REFERENCING = [
   { coordinates: ["x", "y"], system: { type: "GeographicCRS", id: "http://www.opengis.net/def/crs/OGC/1.3/CRS84" } },

@@ -2,8 +2,8 @@ import type { ExperimentResult } from "../../schemas/experiment.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { SimulationResult } from "../../schemas/simulation.js";
 import { isoUtc } from "../text/calendar.js";
+import { flagCodes } from "../wording.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
-import { flagCodes } from "./wording.js";
 
 type Cell = string | number | boolean | undefined;
 

@@ -28,18 +28,24 @@ export interface Results {
 
 type Writer<T> = (result: T) => string | Uint8Array | Promise<string>;
 
+// The plotting library takes longer to load than a retrieval takes to run, so it is loaded on demand.
 const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[Kind]>>> } = {
   retrieval: {
     csv: (result) => profilesCsv([result]),
     netcdf: retrievalNetcdf,
     covjson: retrievalCovjson,
+    svg: async (result) => (await import("../plots/retrieval.js")).retrievalSvg(result),
   },
   rinex: {
     csv: (result) => profilesCsv(result.windows),
     netcdf: rinexNetcdf,
     covjson: rinexCovjson,
+    svg: async (result) => (await import("../plots/rinex.js")).rinexSvg(result),
   },
-  experiment: { csv: experimentCsv },
+  experiment: {
+    csv: experimentCsv,
+    svg: async (result) => (await import("../plots/experiment.js")).experimentSvg(result),
+  },
   simulation: { csv: simulationCsv },
 };
 

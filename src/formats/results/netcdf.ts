@@ -2,9 +2,9 @@ import { InputError } from "../../errors.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import { isoUtc } from "../text/calendar.js";
+import { flagCodes, GRADE_ADVICE, GRADES, gradeCounts, methodOf, stationName, worstGrade } from "../wording.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./netcdf-classic.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
-import { flagCodes, GRADE_ADVICE, GRADES, gradeCounts, methodOf, stationName, worstGrade } from "./wording.js";
 
 const seconds = (time: string): number => Date.parse(time) / 1000;
 

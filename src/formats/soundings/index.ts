@@ -20,7 +20,9 @@ export interface Soundings {
   skipped: SkippedAscents;
 }
 
-function readReports(text: string): Iterable<Report> {
+function readReports(copied: string): Iterable<Report> {
+  // Text copied from a web page keeps its columns with no-break spaces.
+  const text = copied.replaceAll("\u00a0", " ");
   const head = text.slice(0, HEAD_CHARACTERS);
   if (looksLikeIgra(head)) return readIgra(text);
   if (looksLikeSpc(head)) return readSpc(text);

@@ -18,6 +18,8 @@ export interface Table {
 }
 
 const DELIMITERS = ["\t", ";", ",", "|", " "];
+/** Not a spreadsheet's #DIV/0! or #N/A. */
+const COMMENT = /^(#(?![A-Z/0]+[!?]$|N\/A$)|```)/;
 const MOST_TITLE_LINES = 200;
 const MOST_HEADER_CHARACTERS = 10_000;
 
@@ -78,7 +80,7 @@ function findHeader(text: string, isHeader: (cells: string[]) => boolean) {
 
 function isData({ cells }: Row, delimiter: string): boolean {
   const filled = cells.filter((cell) => !isBlank(cell));
-  if (!filled.length || cells[0].startsWith("#")) return false;
+  if (!filled.length || COMMENT.test(cells[0])) return false;
   // A remark stands alone on its row.
   return !((filled.length === 1 || delimiter === " ") && /^\p{L}{2}/u.test(filled[0]) && !/^[-+.\d]/.test(filled[1]));
 }

@@ -1,0 +1,27 @@
+import { type Command, Option } from "commander";
+import { given, parseNumbers } from "./input.js";
+
+const CHOICES = {
+  "--method <name>": ["the solver (default: statistical)", "statistical", "tikhonov"],
+  "--humidity <name>": ["how humidity is found (default: goes with the method)", "joint", "lapseRate"],
+  "--first-guess <name>": ["default: surface, where there are surface values", "surface", "ensembleMean"],
+  "--horizontal-structure <name>": ["default: typical; none is for simulated air", "typical", "none"],
+};
+
+/** Adds the flags that set a retrieval's options. */
+export function addMethodOptions(command: Command): Command {
+  for (const [flags, [help, ...choices]] of Object.entries(CHOICES)) {
+    command.addOption(new Option(flags, help).choices(choices));
+  }
+  return command
+    .option("--output-heights-m <list>", "heights above the antenna, as in 0,500,1000", parseNumbers)
+    .option("--averaging-kernel", "add the averaging kernel to the JSON")
+    .option("--error-covariance", "add the error covariance to the JSON");
+}
+
+/** The retrieval options among a command's flags, not yet checked. */
+export function methodOptionsOf(flags: object): Record<string, unknown> {
+  const { method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance } =
+    flags as Record<string, unknown>;
+  return given({ method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance });
+}

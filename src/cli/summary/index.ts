@@ -1,0 +1,26 @@
+import type { Results } from "../../formats/results/index.js";
+import { experimentSummary, experimentWarning } from "./experiment.js";
+import { type Paint, painter } from "./layout.js";
+import { retrievalSummary, retrievalWarning } from "./retrieval.js";
+import { rinexSummary, rinexWarning } from "./rinex.js";
+
+export type SummaryKind = "retrieval" | "rinex" | "experiment";
+
+interface Teller<Result> {
+  summary: (result: Result, paint: Paint) => string[];
+  warning: (result: Result) => string | undefined;
+}
+
+const TELLERS: { [Kind in SummaryKind]: Teller<Results[Kind]> } = {
+  retrieval: { summary: retrievalSummary, warning: retrievalWarning },
+  rinex: { summary: rinexSummary, warning: rinexWarning },
+  experiment: { summary: experimentSummary, warning: experimentWarning },
+};
+
+/** A result for a person to read, 80 columns wide. */
+export const summaryOf = <Kind extends SummaryKind>(kind: Kind, result: Results[Kind], inColor: boolean): string =>
+  `${TELLERS[kind].summary(result, painter(inColor)).join("\n")}\n`;
+
+/** One line on what is amiss with a result, if anything is. */
+export const warningOf = <Kind extends SummaryKind>(kind: Kind, result: Results[Kind]): string | undefined =>
+  TELLERS[kind].warning(result);

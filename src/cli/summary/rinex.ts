@@ -1,0 +1,61 @@
+import { isoUtc } from "../../formats/text/calendar.js";
+import { distinctFlags, placeOf, printable, seriesVerdict, withSigma } from "../../formats/wording.js";
+import type { RinexResult, RinexWindow } from "../../schemas/rinex.js";
+import { bullet, columns, flagLines, type Paint } from "./layout.js";
+
+const minute = (time: string): string => isoUtc(time).slice(0, 16).replace("T", " ");
+const NO_NUMBERS = ["", "", "", ""];
+
+function windowRow({ time, quality: { grade }, column, diagnostics }: RinexWindow): string[] {
+  if (grade === "rejected") return [minute(time), "REJECTED", ...NO_NUMBERS];
+  return [
+    minute(time),
+    grade === "good" ? grade : "DEGRADED",
+    withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1),
+    withSigma(column.zenithTotalDelayM, column.zenithTotalDelaySigmaM, 4),
+    String(diagnostics.passes.length),
+    diagnostics.reducedChiSquare.toFixed(2),
+  ];
+}
+
+export function rinexSummary(result: RinexResult, paint: Paint): string[] {
+  const { station, windows, failedWindows, passes, positioning } = result;
+  const { grade, text } = seriesVerdict(result);
+  const rows = [...windows.map(windowRow), ...failedWindows.map(({ time }) => [minute(time), "FAILED", ...NO_NUMBERS])];
+  const table = columns(
+    [
+      ["Middle", "Grade", "Precip. water", "Zenith delay", "Passes", "Chi-square"],
+      ["UTC", "", "mm", "m", "", "reduced"],
+      ...rows.sort(([a], [b]) => a.localeCompare(b)),
+    ],
+    [0, 1],
+  );
+  const position = positioning.markerPositionM.map((valueM) => valueM.toFixed(3)).join(" ");
+  const facts = [
+    ["Marker", `${position} m (${positioning.source}, ${printable(positioning.frame)})`],
+    [
+      "Systems",
+      `${positioning.systems.join(", ")}; phase residuals ${(1000 * positioning.phaseResidualRmsM).toFixed(0)} mm`,
+    ],
+    ["Low passes", `${passes.usedCount} used, ${passes.droppedCount} dropped`],
+  ];
+  return [
+    paint("bold", `${printable(station.id ?? "")}  ${placeOf(station)}  ${station.altitudeM.toFixed(1)} m`.trim()),
+    paint(grade, text),
+    ...flagLines(distinctFlags(windows, result.flags)),
+    ...failedWindows.slice(0, 5).flatMap(({ time, reason }) => bullet(`${minute(time)} failed: ${reason}`)),
+    "",
+    ...columns(facts, [0, 1]),
+    "",
+    ...table.map((line) =>
+      line.replace(/DEGRADED|REJECTED|FAILED/, (word) => paint(word === "DEGRADED" ? "degraded" : "rejected", word)),
+    ),
+    "",
+    "± is one standard error. The profiles are in every other --format.",
+  ];
+}
+
+export function rinexWarning(result: RinexResult): string | undefined {
+  const { grade, text } = seriesVerdict(result);
+  return grade === "good" ? undefined : `${text}.`;
+}
