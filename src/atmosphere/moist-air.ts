@@ -41,3 +41,7 @@ export const VIRTUAL_WARMING_PER_G_PER_KG = (1 / EPSILON - 1) / 1000;
 
 export const virtualTemperatureK = (temperatureK: number, humidityGPerKg: number): number =>
   temperatureK * (1 + VIRTUAL_WARMING_PER_G_PER_KG * humidityGPerKg);
+
+/** The troposphere of the 1976 standard atmosphere. */
+export const standardPressureHpa = (altitudeM: number): number =>
+  1013.25 * (1 - (STANDARD_LAPSE_K_PER_M * altitudeM) / 288.15) ** 5.2559;

@@ -1,0 +1,18 @@
+const DAY_S = 86_400;
+export const YEAR_DAYS = 365.25;
+
+/** Seconds since 1970 of a valid ISO 8601 time. A leap second counts as the second before it. */
+export function parseTimeS(time: string): number {
+  const ms = Date.parse(time);
+  return (Number.isNaN(ms) ? Date.parse(time.toUpperCase().replace(/:60(?=[.Z+-])/, ":59")) : ms) / 1000;
+}
+
+/** Days since the start of the year, for seasons: good to a day. */
+export const dayOfYear = (time: string): number => (((parseTimeS(time) / DAY_S) % YEAR_DAYS) + YEAR_DAYS) % YEAR_DAYS;
+
+export function daysApartInYear(first: number, second: number): number {
+  const apart = Math.abs(first - second) % YEAR_DAYS;
+  return Math.min(apart, YEAR_DAYS - apart);
+}
+
+export const utcDate = (time: string): string => new Date(1000 * parseTimeS(time)).toISOString().split("T")[0];
