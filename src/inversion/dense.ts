@@ -1,0 +1,143 @@
+/**
+ * The few dense operations that the solvers need, on flat arrays. A general matrix library is several times slower
+ * at these sizes; the tests hold the solvers to one.
+ */
+export interface Matrix {
+  rows: number;
+  columns: number;
+  /** Row after row. */
+  data: Float64Array;
+}
+
+export const zeros = (rows: number, columns: number): Matrix => ({
+  rows,
+  columns,
+  data: new Float64Array(rows * columns),
+});
+
+export const copy = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
+
+export function identity(size: number): Matrix {
+  const result = zeros(size, size);
+  for (let i = 0; i < size; i++) result.data[i * (size + 1)] = 1;
+  return result;
+}
+
+/** A view, not a copy. */
+export const row = ({ columns, data }: Matrix, i: number): Float64Array =>
+  data.subarray(i * columns, (i + 1) * columns);
+
+export function dotAt(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
+  // Two sums, so that one addition need not wait for the last.
+  let even = 0;
+  let odd = 0;
+  let i = 0;
+  for (; i + 1 < length; i += 2) {
+    even += a[aStart + i] * b[bStart + i];
+    odd += a[aStart + i + 1] * b[bStart + i + 1];
+  }
+  return i < length ? even + odd + a[aStart + i] * b[bStart + i] : even + odd;
+}
+
+export const inner = (a: Float64Array, b: Float64Array): number => dotAt(a, 0, b, 0, a.length);
+
+/** y += factor · x */
+export function addAt(
+  y: Float64Array,
+  yStart: number,
+  factor: number,
+  x: Float64Array,
+  xStart: number,
+  length: number,
+) {
+  for (let i = 0; i < length; i++) y[yStart + i] += factor * x[xStart + i];
+}
+
+/** A x */
+export function apply({ rows, columns, data }: Matrix, x: Float64Array): Float64Array {
+  const result = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) result[i] = dotAt(data, i * columns, x, 0, columns);
+  return result;
+}
+
+/** Aᵀ x */
+export function applyTransposed({ rows, columns, data }: Matrix, x: Float64Array): Float64Array {
+  const result = new Float64Array(columns);
+  for (let i = 0; i < rows; i++) addAt(result, 0, x[i], data, i * columns, columns);
+  return result;
+}
+
+/** A Bᵀ */
+export function timesTransposed(a: Matrix, b: Matrix): Matrix {
+  const result = zeros(a.rows, b.rows);
+  const length = a.columns;
+  for (let i = 0; i < a.rows; i++) {
+    for (let j = 0; j < b.rows; j++)
+      result.data[i * b.rows + j] = dotAt(a.data, i * length, b.data, j * length, length);
+  }
+  return result;
+}
+
+export function transpose({ rows, columns, data }: Matrix): Matrix {
+  const result = zeros(columns, rows);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) result.data[j * rows + i] = data[i * columns + j];
+  return result;
+}
+
+/** A += factor · B */
+export const addMatrix = (a: Matrix, factor: number, b: Matrix): void =>
+  addAt(a.data, 0, factor, b.data, 0, a.data.length);
+
+/** A += factor · x xᵀ */
+export function addOuter({ rows, data }: Matrix, factor: number, x: Float64Array): void {
+  for (let i = 0; i < rows; i++) if (x[i] !== 0) addAt(data, i * rows, factor * x[i], x, 0, rows);
+}
+
+/** L with L Lᵀ = A, from A's lower triangle. A pivot lost to rounding is raised to the size of that rounding. */
+export function cholesky({ rows: size, data: a }: Matrix): Matrix {
+  const lower = zeros(size, size);
+  const l = lower.data;
+  for (let i = 0; i < size; i++) {
+    const start = i * size;
+    for (let j = 0; j < i; j++) l[start + j] = (a[start + j] - dotAt(l, start, l, j * size, j)) / l[j * size + j];
+    const pivot = a[start + i] - dotAt(l, start, l, start, i);
+    l[start + i] = Math.sqrt(Math.max(pivot, 1e-14 * a[start + i], 1e-30));
+  }
+  return lower;
+}
+
+/** x ← L⁻¹ x, for the stretch of x that begins at `start`. Zeros before `firstNonZero` are skipped. */
+export function solveLowerAt({ rows: size, data: l }: Matrix, x: Float64Array, start = 0, firstNonZero = 0): void {
+  for (let i = firstNonZero; i < size; i++) {
+    const known = dotAt(l, i * size + firstNonZero, x, start + firstNonZero, i - firstNonZero);
+    x[start + i] = (x[start + i] - known) / l[i * size + i];
+  }
+}
+
+/** A ← L⁻¹ A */
+export function solveLowerRows({ rows: size, data: l }: Matrix, { columns, data }: Matrix): void {
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < i; j++) addAt(data, i * columns, -l[i * size + j], data, j * columns, columns);
+    const scale = 1 / l[i * size + i];
+    for (let c = i * columns; c < (i + 1) * columns; c++) data[c] *= scale;
+  }
+}
+
+/** (L Lᵀ)⁻¹ b */
+export function solveFactored(lower: Matrix, b: Float64Array): Float64Array {
+  const { rows: size, data: l } = lower;
+  const x = b.slice();
+  solveLowerAt(lower, x);
+  for (let i = size - 1; i >= 0; i--) {
+    x[i] /= l[i * size + i];
+    addAt(x, 0, -x[i], l, i * size, i);
+  }
+  return x;
+}
+
+/** (L Lᵀ)⁻¹ */
+export function invertFactored(lower: Matrix): Matrix {
+  const columnsOfInverse = identity(lower.rows);
+  for (let i = 0; i < lower.rows; i++) solveLowerAt(lower, columnsOfInverse.data, i * lower.rows, i);
+  return timesTransposed(columnsOfInverse, columnsOfInverse);
+}

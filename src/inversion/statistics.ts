@@ -1,0 +1,25 @@
+export function median(values: ArrayLike<number>): number {
+  const sorted = Float64Array.from(values).sort();
+  const middle = sorted.length >> 1;
+  return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
+}
+
+/** The standard deviation of zero-mean Gaussian values, unmoved by a minority of wild ones. */
+export const robustSigma = (values: number[] | Float64Array): number => 1.4826 * median(values.map(Math.abs));
+
+export const mean = (values: readonly number[]): number => values.reduce((sum, x) => sum + x, 0) / values.length;
+
+export const rms = (values: readonly number[]): number => Math.sqrt(mean(values.map((x) => x * x)));
+
+export function standardDeviation(values: readonly number[]): number {
+  const centre = mean(values);
+  return rms(values.map((x) => x - centre)) * Math.sqrt(values.length / (values.length - 1));
+}
+
+export const clamp = (x: number, low: number, high: number): number => Math.min(Math.max(x, low), high);
+
+/** The reduced chi-square that is as rare as `sigmas` standard deviations (Wilson and Hilferty 1931). */
+export function reducedChiSquareLimit(degreesOfFreedom: number, sigmas: number): number {
+  const variance = 2 / (9 * Math.max(degreesOfFreedom, 1));
+  return (1 - variance + sigmas * Math.sqrt(variance)) ** 3;
+}
