@@ -66,7 +66,12 @@ export const DopplerPass = Closed({
     Closed({
       time,
       satellitePositionM,
-      satelliteVelocityMPerS: List(Range(-20_000, 20_000), 3, 3, "Earth-fixed velocity in metres a second."),
+      satelliteVelocityMPerS: List(
+        Range(-20_000, 20_000),
+        3,
+        3,
+        "Rate of satellitePositionM with the time of reception, in m/s.",
+      ),
       dopplerHz: List(
         Range(-1e7, 1e7),
         1,

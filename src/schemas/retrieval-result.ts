@@ -95,7 +95,7 @@ export const PassFit = Closed(
     residualRms: Type.Number(),
     elevationDeg: Series("Geometric elevation of each observation or bin."),
     azimuthDeg: Optional(Series("Azimuth of each, where known.")),
-    residual: Series("Observed less modelled, after the pass's constant, orbit error and shared gradients."),
+    residual: Series("Observed less modelled, after the pass's constant and the shared gradients."),
   },
   "The fit to one pass.",
 );
@@ -112,7 +112,7 @@ export const Diagnostics = Closed({
   observationCount: Type.Integer({ description: "Observations used, before dense ones are binned." }),
   chiSquare: Quantity("Misfit of the observations, weighted by their error covariance."),
   reducedChiSquare: Quantity("The misfit over its expected value."),
-  priorDistanceSigma: Quantity("Size of the departure from the prior, in units of its expected size."),
+  priorDistanceSigma: Quantity("Mahalanobis distance of the statistical solution from the first guess."),
   degreesOfFreedom: Quantity("Independent numbers that the observations gave about the profile."),
   alpha: Optional(Quantity("Tikhonov's parameter, per N-unit squared. Absent if the first guess already fits.")),
   errorReduction: Series("At each profile height: 1 − error after / error before the observations."),

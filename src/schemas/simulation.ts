@@ -22,7 +22,7 @@ export const SimulationRequest = Closed({
   profile: Optional(
     Closed(
       {
-        heightM: List(Range(0, 200_000), 2, 20_000, "Rising heights above the antenna in metres, from 0."),
+        heightM: List(Range(0, 140_000), 2, 20_000, "Rising heights above the antenna in metres, from 0."),
         refractivity: List(Range(0, 1000), 2, 20_000, "Refractivity in N-units; ln N is linear between the heights."),
       },
       "The air to trace; give this or an ascent.",
