@@ -1,0 +1,98 @@
+// The ascents behind the built-in prior, each brought to sea level and completed to 100 km.
+import { interpolate } from "../../dist/atmosphere/interpolation.js";
+import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M, PRESSURE_AT } from "../../dist/atmosphere/levels.js";
+import { dayOfYear } from "../../dist/earth/iso-time.js";
+import { likeAirBelow } from "../../dist/priors/altitude.js";
+import { airFromRelative, standardGrid } from "../../dist/priors/moments.js";
+import { sampleSounding, toSoundings } from "../../dist/priors/sounding.js";
+import { readAscents } from "./reference-data.js";
+
+const TIGR_FILES = ["tropical", "midlat-1", "midlat-2", "polar-1", "polar-2"].map((name) => `coarse/tigr-${name}`);
+
+/** `weight` is what a whole source counts for, against 1 for each global ascent: no one site may speak for a zone. */
+export const SITES = [
+  {
+    name: "Barrow",
+    file: "coarse/barrow-0-6km",
+    weight: 200,
+    credit: "US National Weather Service, through the University of Wyoming archive; binned by M. Jewell",
+  },
+  {
+    name: "Moscow",
+    file: "moscow-train",
+    weight: 400,
+    credit: "Roshydromet, through the University of Wyoming archive",
+  },
+  { name: "US lowland", file: "us-lowland", weight: 150, credit: "NOAA Storm Prediction Center, SARS (Jewell 2010)" },
+  {
+    name: "US high plains",
+    file: "us-high-plains",
+    weight: 50,
+    credit: "NOAA Storm Prediction Center, SARS (Jewell 2010)",
+  },
+  {
+    name: "Brisbane",
+    file: "brisbane-train",
+    weight: 300,
+    credit: "Australian Bureau of Meteorology, through the University of Wyoming archive",
+  },
+  { name: "Trades", file: "trades-train", weight: 60, credit: "EUREC4A dropsondes, JOANNE data set (George et al.)" },
+  {
+    name: "Manaus",
+    file: "manaus-train",
+    weight: 80,
+    credit: "Brazil's upper-air network, through the University of Wyoming archive",
+  },
+];
+export const TIGR_CREDIT = "TIGR-2000, Laboratoire de Météorologie Dynamique";
+
+const AT_5_KM = LEVELS_M.indexOf(5000);
+
+/** The inverse of `raiseState`. */
+function toSeaLevel(relative, altitudeM) {
+  const like = LEVELS_M.map((h) => likeAirBelow(h, altitudeM));
+  const heightM = like.map((air) => air.heightM);
+  const temperatureK = like.map((air, i) => relative[i] + air.coolingK);
+  return Float64Array.from([
+    ...LEVELS_M.map((h) => interpolate(heightM, temperatureK, h)),
+    ...MOIST_LEVELS_M.map((h) => interpolate(heightM.slice(0, MOIST_COUNT), relative.subarray(HUMIDITY_AT), h)),
+    1013,
+  ]);
+}
+
+function toMember(sounding, aloft, source, weight) {
+  const relative = toSeaLevel(sampleSounding(sounding, LEVELS_M, MOIST_COUNT, aloft), sounding.altitudeM);
+  const { latitudeDeg, ascent } = sounding;
+  const { state } = airFromRelative(standardGrid({ latitudeDeg, altitudeM: 0 }), relative);
+  return { source, weight, latitudeDeg, dayOfYear: dayOfYear(ascent.time), relative, state };
+}
+
+/** Some global ascents carry a wrong latitude: air at 5 km is never this cold so near the equator. */
+const isMisplaced = ({ latitudeDeg, relative }) =>
+  relative[AT_5_KM] < 266 - Math.max(Math.abs(latitudeDeg) - 15, 0) * 1.1;
+
+/** A global ascent like the sounding at its top, to lend it a real upper atmosphere. */
+function donorFor(sounding, donors, turn) {
+  const { heightM, valueK } = sounding.temperature;
+  const probesM = [0.5, 0.75, 1].map((share) => share * Math.min(heightM.at(-1), 20_000));
+  const wantedK = probesM.map((h) => interpolate(heightM, valueK, h));
+  const distance = (donor) =>
+    probesM.reduce((sum, h, i) => sum + (interpolate(LEVELS_M, donor.relative, h) - wantedK[i]) ** 2, 0) +
+    ((Math.abs(donor.latitudeDeg) - Math.abs(sounding.latitudeDeg)) / 3) ** 2;
+  const ranked = donors.map((donor) => [distance(donor), donor]).sort(([a], [b]) => a - b);
+  return ranked[turn % 20][1].relative;
+}
+
+export function loadMembers() {
+  // These reach above 78 km, where the air no longer matters.
+  const mesosphere = new Float64Array(PRESSURE_AT + 1).fill(190, 0, HUMIDITY_AT);
+  const global = toSoundings(TIGR_FILES.flatMap(readAscents), [])
+    .map((sounding) => toMember(sounding, mesosphere, "TIGR", 1))
+    .filter((member) => !isMisplaced(member));
+  const local = SITES.flatMap(({ name, file, weight }) =>
+    toSoundings(readAscents(file), []).map((sounding, i, all) =>
+      toMember(sounding, donorFor(sounding, global, i), name, weight / all.length),
+    ),
+  );
+  return [...global, ...local];
+}

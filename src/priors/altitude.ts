@@ -1,0 +1,84 @@
+import { HYDROSTATIC_K_PER_M } from "../atmosphere/column.js";
+import { interpolate, locate } from "../atmosphere/interpolation.js";
+import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
+import { zeros } from "../inversion/dense.js";
+import { addCorrelatedVariance, type Moments, sigmaAt } from "./moments.js";
+
+/** High ground cools less than free air, as the sun heats it. */
+const GROUND_LAPSE_K_PER_M = 0.005;
+const GROUND_LAPSE_SIGMA_K_PER_M = 0.0015;
+const HUMIDITY_SIGMA_PER_M = 0.00004;
+/** The ground shapes the air over about this depth; above it, what counts is altitude. */
+const GROUND_REACH_M = 4000;
+
+const groundShare = (heightM: number): number => Math.exp(-heightM / GROUND_REACH_M);
+
+/** For a height above ground that is `riseM` higher: the height of like air above the lower ground, and how much cooler it is. */
+export function likeAirBelow(heightM: number, riseM: number): { heightM: number; coolingK: number } {
+  const share = groundShare(heightM);
+  return { heightM: heightM + riseM * (1 - share), coolingK: GROUND_LAPSE_K_PER_M * riseM * share };
+}
+
+/** How much the pressure falls over a rise, given the temperature at its foot. */
+export const pressureRatio = (riseM: number, footK: number): number =>
+  Math.exp((-HYDROSTATIC_K_PER_M * riseM) / (footK - (GROUND_LAPSE_K_PER_M * riseM) / 2));
+
+/** Carries a relative state to ground that is `riseM` higher. */
+export function raiseState(state: Float64Array, riseM: number): Float64Array {
+  const like = LEVELS_M.map((h) => likeAirBelow(h, riseM));
+  const shares = state.subarray(HUMIDITY_AT);
+  return state.map((x, i) => {
+    if (i < HUMIDITY_AT) return interpolate(LEVELS_M, state, like[i].heightM) - like[i].coolingK;
+    return i < PRESSURE_AT
+      ? interpolate(MOIST_LEVELS_M, shares, like[i - HUMIDITY_AT].heightM)
+      : x * pressureRatio(riseM, state[0]);
+  });
+}
+
+/** Carries relative moments to ground that is `riseM` higher, and widens them for the doubt in doing so. */
+export function raiseGround(moments: Moments, riseM: number): Moments {
+  if (Math.abs(riseM) < 1) return moments;
+  const like = LEVELS_M.map((h) => likeAirBelow(h, riseM));
+  const ratio = pressureRatio(riseM, moments.mean[0]);
+  // Each part of the new state is a blend of two neighbours in the old.
+  const from = new Int32Array(STATE_SIZE).fill(PRESSURE_AT - 1);
+  const lower = new Float64Array(STATE_SIZE);
+  const upper = new Float64Array(STATE_SIZE).fill(ratio);
+  for (let i = 0; i < PRESSURE_AT; i++) {
+    const at = i < HUMIDITY_AT ? 0 : HUMIDITY_AT;
+    const { index, fraction } = locate(at ? MOIST_LEVELS_M : LEVELS_M, like[i - at].heightM);
+    [from[i], lower[i], upper[i]] = [at + index, 1 - fraction, fraction];
+  }
+  const old = moments.covariance.data;
+  const mean = raiseState(moments.mean, riseM);
+  const blend = (i: number, j: number) => {
+    const at = from[i] * STATE_SIZE + from[j];
+    const next = at + STATE_SIZE;
+    return (
+      lower[i] * (lower[j] * old[at] + upper[j] * old[at + 1]) +
+      upper[i] * (lower[j] * old[next] + upper[j] * old[next + 1])
+    );
+  };
+  // Blending smooths; this gives each level its full variance back.
+  for (let i = 0; i < STATE_SIZE; i++) {
+    const wanted = lower[i] * sigmaAt(moments, from[i]) + upper[i] * sigmaAt(moments, from[i] + 1);
+    const gain = wanted / Math.sqrt(blend(i, i)) || 1;
+    lower[i] *= gain;
+    upper[i] *= gain;
+  }
+  const covariance = zeros(STATE_SIZE, STATE_SIZE);
+  for (let i = 0; i < STATE_SIZE; i++) {
+    for (let j = 0; j <= i; j++)
+      covariance.data[i * STATE_SIZE + j] = covariance.data[j * STATE_SIZE + i] = blend(i, j);
+  }
+  const doubt = (levelsM: readonly number[], perM: number) => levelsM.map((h) => perM * riseM * groundShare(h));
+  addCorrelatedVariance(covariance, 0, doubt(LEVELS_M, GROUND_LAPSE_SIGMA_K_PER_M), GROUND_REACH_M);
+  addCorrelatedVariance(covariance, HUMIDITY_AT, doubt(MOIST_LEVELS_M, HUMIDITY_SIGMA_PER_M), GROUND_REACH_M);
+  // Warm air below lifts the pressure on a mountain.
+  covariance.data[STATE_SIZE ** 2 - 1] += ((mean[PRESSURE_AT] * Math.log(ratio) * sigmaAt(moments, 0)) / mean[0]) ** 2;
+  return { mean, covariance };
+}
+
+/** The mean temperature at the ground that `raiseGround` would turn into `temperatureK`. */
+export const temperatureBelowK = (temperatureK: number, riseM: number): number =>
+  temperatureK + likeAirBelow(0, riseM).coolingK;
