@@ -1,0 +1,56 @@
+import { RAD_PER_DEG } from "../earth/constants.js";
+import type { Edit } from "../schemas/retrieval-result.js";
+import type { Sample, Track } from "./track.js";
+
+const MOST_LISTED = 1000;
+
+export const degrees = ({ elevationRad }: Sample): string => `${(elevationRad / RAD_PER_DEG).toFixed(2)}°`;
+
+/** The record of all that quality control does. */
+export class EditLog {
+  readonly edits: Edit[] = [];
+  /** Observations left out for a fault of their own; those that no ray reaches are counted apart. */
+  faultyCount = 0;
+  unreachedCount = 0;
+
+  split(track: Track, before: Sample, after: Sample, reason: Edit["reason"], detail: string): void {
+    const observations = [before.indexes[before.indexes.length - 1], after.indexes[0]];
+    this.edits.push({ pass: track.pass, action: "split", reason, observations, detail });
+  }
+
+  /** Takes samples out of their track. */
+  exclude(track: Track, samples: Sample[], reason: Edit["reason"], detail: string): void {
+    if (!samples.length) return;
+    const leaving = new Set(samples);
+    track.samples = track.samples.filter((sample) => !leaving.has(sample));
+    this.record(track, samples, "excludedObservations", reason, detail);
+  }
+
+  excludeUnreached(track: Track, samples: Sample[]): void {
+    this.exclude(
+      track,
+      samples,
+      "noRay",
+      "No upward ray reaches the satellite here: it is below the radio horizon, or a duct hides it.",
+    );
+  }
+
+  /** Empties the track. */
+  drop(track: Track, reason: Edit["reason"], detail: string): void {
+    this.record(track, track.samples, "droppedPass", reason, detail);
+    track.samples = [];
+  }
+
+  private record(
+    { pass }: Track,
+    samples: Sample[],
+    action: Edit["action"],
+    reason: Edit["reason"],
+    detail: string,
+  ): void {
+    const indexes = samples.flatMap((sample) => sample.indexes).sort((a, b) => a - b);
+    if (reason === "noRay") this.unreachedCount += indexes.length;
+    else this.faultyCount += indexes.length;
+    this.edits.push({ pass, action, reason, observations: indexes.slice(0, MOST_LISTED), detail });
+  }
+}

@@ -1,0 +1,87 @@
+import { mean } from "../inversion/statistics.js";
+import type { Tracer } from "../rays/tracer.js";
+import { FEWEST_OBSERVATIONS } from "../schemas/passes.js";
+import type { RetrievalRequest } from "../schemas/retrieval-request.js";
+import { binTrack } from "./binning.js";
+import type { EditLog } from "./edits.js";
+import { predict } from "./forward.js";
+import { airAllowance, driftSigma, type Predictions, repairJumps } from "./jumps.js";
+import { splitLegs } from "./legs.js";
+import { toTrack, zenithTrack } from "./passes.js";
+import { hasConstant, type Sample, type Track } from "./track.js";
+
+/** With more constants than this a pass says little, and its cost would grow as their cube. */
+const MOST_ARCS = 24;
+
+function arcsOf({ samples }: Track): Sample[][] {
+  const arcs: Sample[][] = [];
+  for (const [i, sample] of samples.entries()) {
+    if (sample.arc !== samples[i - 1]?.arc) arcs.push([]);
+    arcs[arcs.length - 1].push(sample);
+  }
+  return arcs;
+}
+
+/** Regresses the signal on the first guess's: a wrong sign or unit gives a slope far from 1. */
+function checkScale(track: Track, predictions: Predictions, log: EditLog): void {
+  let [cross, square, highestRad] = [0, 0, 0];
+  let drift = 0;
+  for (const arc of arcsOf(track)) {
+    const predicted = arc.map((sample) => predictions.get(sample) ?? 0);
+    const [centre, valueCentre] = hasConstant(track) ? [mean(predicted), mean(arc.map(({ value }) => value))] : [0, 0];
+    for (const [i, { value, elevationRad }] of arc.entries()) {
+      cross += (predicted[i] - centre) * (value - valueCentre);
+      square += (predicted[i] - centre) ** 2;
+      highestRad = Math.max(highestRad, elevationRad);
+    }
+    drift += (arc.length * driftSigma(track, arc[0], arc[arc.length - 1]) ** 2) / 8;
+  }
+  const slope = cross / square;
+  const sigma = Math.sqrt((track.samples[0].sigma ** 2 + drift) / square);
+  if (!(Math.abs(slope - 1) > 0.1 + airAllowance(highestRad) + 4 * sigma)) return;
+  log.drop(
+    track,
+    "wrongScale",
+    `The signal is ${slope.toPrecision(3)} times what air gives. Check its sign and its unit.`,
+  );
+}
+
+/** Drops a track that has too little left to use. Says whether it goes on. */
+export function keepsEnough(track: Track, log: EditLog, count = track.samples.length): boolean {
+  if (count && count < FEWEST_OBSERVATIONS) {
+    log.drop(track, "tooFewObservations", `Fewer than ${FEWEST_OBSERVATIONS} usable observations are left.`);
+  }
+  return track.samples.length > 0;
+}
+
+function screen(track: Track, tracer: Tracer, layered: boolean, log: EditLog): boolean {
+  const predictions: Predictions = new Map();
+  const unreached = track.samples.filter((sample) => {
+    const predicted = predict(track, sample, tracer);
+    if (predicted !== undefined) predictions.set(sample, predicted);
+    return predicted === undefined;
+  });
+  log.excludeUnreached(track, unreached);
+  if (!keepsEnough(track, log)) return false;
+  repairJumps(track, predictions, log);
+  if (!keepsEnough(track, log)) return false;
+  const arcCount = arcsOf(track).length;
+  if (arcCount > MOST_ARCS)
+    log.drop(track, "tooManyFaults", `Slips and gaps cut it into ${arcCount} pieces; the limit is ${MOST_ARCS}.`);
+  else checkScale(track, predictions, log);
+  binTrack(track, predictions, tracer, layered);
+  return track.samples.length > 0;
+}
+
+/** A request's observations as tracks that are ordered, screened against the first guess's `tracer`, and binned. */
+export function prepareTracks(
+  { passes, station, zenithDelay }: RetrievalRequest,
+  tracer: Tracer,
+  layered: boolean,
+  log: EditLog,
+): Track[] {
+  const tracks = passes
+    .flatMap((pass, i) => splitLegs(toTrack(pass, i, station), log))
+    .filter((track) => screen(track, tracer, layered, log));
+  return zenithDelay ? [...tracks, zenithTrack(zenithDelay, station)] : tracks;
+}

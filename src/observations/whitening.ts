@@ -1,0 +1,54 @@
+import { addAt, cholesky, dotAt, type Matrix, solveLowerAt, zeros } from "../inversion/dense.js";
+import { errorCovarianceOf } from "./error-model.js";
+import { hasConstant, type Track } from "./track.js";
+
+/**
+ * Makes a track's errors white, then projects out the constant of each arc. That treats the constants as free
+ * parameters, where the paper's differencing (eq. 12) would correlate the errors.
+ */
+export class Whitener {
+  readonly size: number;
+  /** Samples less constants. */
+  readonly freedom: number;
+  private readonly lower: Matrix;
+  /** Orthonormal rows: the constants, whitened. */
+  private readonly constants: Matrix;
+
+  /** `noiseScale` multiplies every error. */
+  constructor(
+    readonly track: Track,
+    layered: boolean,
+    noiseScale: number,
+  ) {
+    const { samples } = track;
+    this.size = samples.length;
+    this.lower = cholesky(errorCovarianceOf(track, layered));
+    if (noiseScale !== 1) this.lower.data = this.lower.data.map((x) => x * noiseScale);
+    const starts = hasConstant(track) ? [...samples.keys()].filter((i) => samples[i].arc !== samples[i - 1]?.arc) : [];
+    this.constants = { ...zeros(starts.length, this.size), rows: 0 };
+    const { data } = this.constants;
+    for (const [k, first] of starts.entries()) {
+      const at = k * this.size;
+      data.fill(1, at + first, at + this.size);
+      this.whiten(data, at, first);
+      const length = Math.sqrt(dotAt(data, at, data, at, this.size));
+      for (let i = at; i < at + this.size; i++) data[i] /= length;
+      this.constants.rows++;
+    }
+    this.freedom = this.size - starts.length;
+  }
+
+  /** In place, for the stretch of x that begins at `start` and is zero before its element `firstNonZero`. */
+  whiten(x: Float64Array, start: number, firstNonZero = 0): void {
+    const { size, constants } = this;
+    solveLowerAt(this.lower, x, start, firstNonZero);
+    for (let k = 0; k < constants.rows; k++) {
+      addAt(x, start, -dotAt(constants.data, k * size, x, start, size), constants.data, k * size, size);
+    }
+  }
+
+  /** A white residual in the track's own unit. */
+  colour(white: Float64Array): Float64Array {
+    return white.map((_, i) => dotAt(this.lower.data, i * this.size, white, 0, i + 1));
+  }
+}
