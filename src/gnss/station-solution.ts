@@ -1,7 +1,7 @@
 import { add, norm, scale, subtract } from "../earth/vector.js";
 import { InputError } from "../errors.js";
 import type { Setup } from "../formats/rinex/observation-header.js";
-import type { Positioning, RinexOptions } from "../schemas/rinex.js";
+import type { GnssSystem, Positioning } from "../schemas/rinex.js";
 import { AntennaCatalogue } from "./antennas.js";
 import type { ClockSource } from "./clocks.js";
 import { codePositionM } from "./code-position.js";
@@ -12,7 +12,7 @@ import { type Solution, solvePosition } from "./positioning.js";
 import { RangeModel } from "./range-model.js";
 import { Sightings } from "./sightings.js";
 import { fromEastNorthUp, type Site, siteAt, toEastNorthUp } from "./site.js";
-import { buildTracks } from "./tracks.js";
+import { buildTracks, type Timeline } from "./tracks.js";
 import { ZenithDelays } from "./zenith-delay.js";
 
 /** East, north and up: the daily scatter of float solutions beyond their formal errors. */
@@ -29,6 +29,7 @@ export interface StationSolution {
   setup: Setup;
   /** The antenna's reference point. */
   site: Site;
+  timeline: Timeline;
   solution: Solution;
   zenithDelays: ZenithDelays;
   positioning: Positioning;
@@ -111,10 +112,15 @@ function review({ unknowns, misfit, clockM, residualRmsM }: Solution, sources: C
 }
 
 /** From the files' contents to the station's position, clock and zenith delay. */
-export function solveStation(inputs: Inputs, options: RinexOptions, findings: Findings): StationSolution {
+export function solveStation(
+  inputs: Inputs,
+  givenM: number[] | undefined,
+  systems: GnssSystem[] | undefined,
+  findings: Findings,
+): StationSolution {
   const setup = checkKinds(inputs);
   const { timeline, tracks, lacks } = buildTracks(inputs.log);
-  checkTracks(timeline, tracks, lacks, options.systems);
+  checkTracks(timeline, tracks, lacks, systems);
   const sources: ClockSource[] = [
     ...inputs.clockFiles.map((table) => ({ table, kind: "clockFile" as const })),
     ...inputs.orbitFiles.map(({ clocks }) => ({ table: clocks, kind: "orbitFile" as const })),
@@ -134,8 +140,8 @@ export function solveStation(inputs: Inputs, options: RinexOptions, findings: Fi
   let sigmasM = UNSEEN_POSITION_SIGMAS_M.map((unseenM, axis) =>
     Math.hypot(Math.sqrt(variances[free.unknowns.position + axis]), unseenM, axis === 2 ? receiver.sigmasM.height : 0),
   );
-  if (options.positionM) {
-    const shiftM = toEastNorthUp(rough.frame, subtract(add(options.positionM, toAntennaM), rough.positionM));
+  if (givenM) {
+    const shiftM = toEastNorthUp(rough.frame, subtract(add(givenM, toAntennaM), rough.positionM));
     extraSigmaM = Math.hypot(extraSigmaM, checkGivenPosition(subtract(shiftM, shiftOf(free)), sigmasM, findings));
     solution = hold(shiftM);
     variances = solution.normals.variances();
@@ -143,16 +149,23 @@ export function solveStation(inputs: Inputs, options: RinexOptions, findings: Fi
   }
 
   const site = siteAt(add(rough.positionM, fromEastNorthUp(rough.frame, shiftOf(solution))));
-  const markerPositionM = options.positionM ?? subtract(site.positionM, toAntennaM);
+  const markerPositionM = givenM ?? subtract(site.positionM, toAntennaM);
   const positioning: Positioning = {
     markerPositionM,
     sigmaEastNorthUpM: sigmasM,
-    source: options.positionM ? "given" : "estimated",
+    source: givenM ? "given" : "estimated",
     frame,
     ...(setup.approximatePositionM && { headerDistanceM: norm(subtract(markerPositionM, setup.approximatePositionM)) }),
     ellipsoidHeightM: site.ellipsoidHeightM,
     antenna: setup.antennaType,
     ...review(solution, sources, findings),
   };
-  return { setup, site, solution, zenithDelays: new ZenithDelays(solution, variances, extraSigmaM), positioning };
+  return {
+    setup,
+    site,
+    timeline,
+    solution,
+    zenithDelays: new ZenithDelays(solution, variances, extraSigmaM),
+    positioning,
+  };
 }

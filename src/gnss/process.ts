@@ -1,0 +1,102 @@
+import { InputError } from "../errors.js";
+import type { Prior } from "../priors/prior.js";
+import { check } from "../schemas/check.js";
+import { type FailedWindow, type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
+import { Findings } from "./findings.js";
+import { type GnssFile, readInputs } from "./inputs.js";
+import { LowPasses } from "./passes.js";
+import { scheduleWindows } from "./schedule.js";
+import { solveStation } from "./station-solution.js";
+import { Weather } from "./weather.js";
+import { type Day, retrieveWindow } from "./windows.js";
+
+export type { GnssFile };
+
+/** The progress at the end of reading and of positioning. */
+const [READ, POSITIONED] = [0.45, 0.75];
+/** The shape of a profile shows only below this. */
+const USEFUL_ELEVATION_DEG = 5;
+
+export interface RinexContext {
+  /** From `buildPrior` or `openPrior`; without one, the built-in prior is used. */
+  prior?: Prior;
+  /** Called with a fraction that rises to 1. */
+  onProgress?: (fraction: number) => void;
+}
+
+function noteHorizon(passes: LowPass[], findings: Findings): void {
+  const usable = passes.filter(({ reason }) => reason !== "tooShort");
+  if (usable.some(({ lowestElevationDeg }) => lowestElevationDeg < USEFUL_ELEVATION_DEG)) return;
+  findings.note(
+    "noLowSatellites",
+    `No satellite was followed on two frequencies below ${USEFUL_ELEVATION_DEG}°, so the windows give precipitable ` +
+      "water but only the prior's shape. Set the receiver's elevation mask to 0° or less, record every 30 s or " +
+      "faster, and keep the horizon clear.",
+  );
+}
+
+/**
+ * Profiles, window by window, from a station's RINEX files and precise orbits.
+ * @throws InputError if the options are not valid, or the files cannot give a single window.
+ */
+export function processRinex(
+  files: readonly GnssFile[],
+  options: RinexOptions = {},
+  context: RinexContext = {},
+): RinexResult {
+  const { windowS, stepS, systems, positionM, stationId, emitRequests, ...retrievalOptions } = check(
+    RinexOptions,
+    options,
+  );
+  const { prior, onProgress = () => {} } = context;
+  if (options.prior && !prior) throw InputError.at("/prior", `Got "${options.prior}", but no such prior was supplied.`);
+  const findings = new Findings();
+
+  const inputs = readInputs(files, systems, findings, (fraction) => onProgress(READ * fraction));
+  const { setup, site, timeline, solution, zenithDelays, positioning } = solveStation(
+    inputs,
+    positionM,
+    systems,
+    findings,
+  );
+  onProgress(POSITIONED);
+
+  const id = stationId ?? setup.markerName.slice(0, 100);
+  const { latitudeDeg, longitudeDeg, altitudeM } = site;
+  const day: Day = {
+    station: { ...(id && { id }), latitudeDeg, longitudeDeg, altitudeM, positionM: site.positionM },
+    stepS: timeline.stepS,
+    zenithDelays,
+    lowPasses: new LowPasses(solution, positioning.sigmaEastNorthUpM),
+    weather: new Weather(inputs.meteorological, site, setup.markerName, findings),
+    flags: findings.forWindows,
+    options: retrievalOptions,
+    prior,
+  };
+  const passes = day.lowPasses.legs.map(({ summary }) => summary);
+  noteHorizon(passes, findings);
+
+  const windows: RinexWindow[] = [];
+  const failedWindows: FailedWindow[] = [];
+  const spans = scheduleWindows(timeline, windowS, stepS);
+  for (const [i, span] of spans.entries()) {
+    const window = retrieveWindow(span, day);
+    if (!emitRequests) delete window.request;
+    if ("reason" in window) failedWindows.push(window);
+    else windows.push(window);
+    onProgress(POSITIONED + ((1 - POSITIONED) * (i + 1)) / spans.length);
+  }
+  if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
+
+  const usedCount = passes.filter(({ status }) => status === "used").length;
+  return {
+    station: day.station,
+    windows,
+    failedWindows,
+    zenithDelay: zenithDelays.series(),
+    passes: { usedCount, droppedCount: passes.length - usedCount, list: passes },
+    positioning,
+    files: inputs.files,
+    flags: findings.all,
+  };
+}
