@@ -5,6 +5,8 @@ import { VERSION } from "../version.js";
 // A command's file imports its heavy modules inside its action, so that every other command starts fast.
 const commands: Promise<{ register(program: Command): void }>[] = [
   // One line a command, in the order of the help.
+  import("./retrieve.js"),
+  import("./experiment.js"),
 ];
 
 const program = new Command("raysonde")

@@ -1,3 +1,4 @@
+import { parseTimeS } from "../../earth/iso-time.js";
 import { InputError } from "../../errors.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { RinexResult } from "../../schemas/rinex.js";
@@ -5,8 +6,6 @@ import { isoUtc } from "../text/calendar.js";
 import { flagCodes, GRADE_ADVICE, GRADES, gradeCounts, methodOf, stationName, worstGrade } from "../wording.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./netcdf-classic.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
-
-const seconds = (time: string): number => Date.parse(time) / 1000;
 
 const doubles = (name: string, dimensions: string[], values: number[], attributes: Attributes): Variable => ({
   name,
@@ -76,7 +75,7 @@ function profilesDataset(results: RetrievalResult[], outer: string[], timeAttrib
       doubles(
         "time",
         outer,
-        results.map(({ time }) => seconds(time)),
+        results.map(({ time }) => parseTimeS(time)),
         {
           standard_name: "time",
           units: "seconds since 1970-01-01 00:00:00",
@@ -132,7 +131,7 @@ export function rinexNetcdf({ station, windows, failedWindows }: RinexResult): U
   if (!windows.length) throw new InputError("No window has a profile to write as netCDF. The JSON result says why.");
   const dataset = profilesDataset(windows, ["time"], { bounds: "time_bounds" });
   const name = stationName(station);
-  const boundsS = windows.flatMap(({ start, end }) => [seconds(start), seconds(end)]);
+  const boundsS = windows.flatMap(({ start, end }) => [parseTimeS(start), parseTimeS(end)]);
   dataset.dimensions.bounds = 2;
   dataset.variables.push(doubles("time_bounds", ["time", "bounds"], boundsS, {}), {
     name: "profile",

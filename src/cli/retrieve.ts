@@ -1,0 +1,62 @@
+import type { Command } from "commander";
+import { InputError } from "../errors.js";
+import { within } from "../formats/text/decode.js";
+import { parseNumber, readInput } from "./input.js";
+import { addMethodOptions } from "./method-options.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
+import { addPriorOption, loadPrior } from "./prior-option.js";
+import type { RequestFlags } from "./retrieve-request.js";
+
+const REJECTED_EXIT_CODE = 3;
+
+const EXAMPLES = `
+Examples:
+  raysonde retrieve examples/esbjerg.json
+  raysonde retrieve examples/esbjerg.json --output profile.nc
+  raysonde retrieve examples/pass.csv --latitude-deg 55.49 --longitude-deg 8.46 --altitude-m 18.7
+
+Exit codes: 0 a good or degraded profile, 1 an error, ${REJECTED_EXIT_CODE} a rejected profile.`;
+
+async function run(path: string | undefined, flags: RequestFlags & OutputOptions & { prior?: string[] }) {
+  const priorReadsInput = flags.prior?.includes("-");
+  const noFile = `Name a request or a CSV pass${flags.prior ? " before --prior" : ""}, or pipe one in.`;
+  if (!path && (process.stdin.isTTY || priorReadsInput)) throw new InputError(noFile);
+  const [{ retrieve }, { requestOf }, { name, bytes }] = await Promise.all([
+    import("../retrieval/retrieve.js"),
+    import("./retrieve-request.js"),
+    readInput(path ?? "-"),
+  ]);
+  if (!path && !bytes.length) throw new InputError(noFile);
+  const request = within(name, () => requestOf(bytes, flags));
+  const priorName = (request.options as { prior?: unknown } | undefined)?.prior;
+  if (typeof priorName === "string" && !flags.prior) {
+    throw new InputError(`${name} asks for the prior "${priorName}". Give its radiosonde files with --prior.`);
+  }
+  const prior = await loadPrior(flags.prior, typeof priorName === "string" ? priorName : undefined);
+  const result = within(name, () => retrieve(request, prior));
+  await writeResult("retrieval", result, flags);
+  if (result.quality.grade === "rejected") process.exitCode = REJECTED_EXIT_CODE;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("retrieve")
+    .description("retrieve one profile from a request or a CSV pass, with no service")
+    .argument("[file]", "a JSON request, or a table of elevation and excess path (default: standard input)");
+  addOutputOptions(command, "retrieval");
+  command
+    .optionsGroup("The station (a CSV pass needs its place; in a request, these replace its own):")
+    .option("--latitude-deg <number>", "geodetic latitude", parseNumber)
+    .option("--longitude-deg <number>", "longitude east", parseNumber)
+    .option("--altitude-m <number>", "antenna above mean sea level", parseNumber)
+    .option("--station-id <name>", "a name for the station")
+    .option("--time <time>", "as in 2020-06-25T13:00:00Z (default: from the file)")
+    .option("--pressure-hpa <number>", "measured at the antenna", parseNumber)
+    .option("--temperature-k <number>", "measured at the antenna", parseNumber)
+    .option("--relative-humidity-pct <number>", "measured at the antenna", parseNumber)
+    .optionsGroup("A CSV pass:")
+    .option("--satellite-altitude-m <number>", "default: 20200000, as for GPS", parseNumber)
+    .option("--sigma-m <number>", "white noise of the path (default: 0.02)", parseNumber)
+    .optionsGroup("The method:");
+  addPriorOption(addMethodOptions(command)).addHelpText("after", EXAMPLES).action(run);
+}
