@@ -25,11 +25,14 @@ type Draft = Record<string, unknown>;
 /** Above a request of the most observations that one retrieval takes. */
 const MOST_REQUEST_BYTES = 400_000_000;
 
-const isObject = (value: unknown): value is Draft => typeof value === "object" && value !== null && !Array.isArray(value);
+const isObject = (value: unknown): value is Draft =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 
 function fromJson(text: string, { satelliteAltitudeM, sigmaM }: RequestFlags): Draft {
   if (satelliteAltitudeM !== undefined || sigmaM !== undefined) {
-    throw new InputError("--satellite-altitude-m and --sigma-m are for a CSV pass. A request's passes state their own.");
+    throw new InputError(
+      "--satellite-altitude-m and --sigma-m are for a CSV pass. A request's passes state their own.",
+    );
   }
   const request = parseJson(text);
   if (!isObject(request)) throw new InputError("Expected one request. raysonde submit takes lists of them.");
@@ -56,7 +59,8 @@ export function requestOf(bytes: Uint8Array, flags: RequestFlags): Draft {
   const text = decodeText(plain);
   if (!text.trim()) throw new InputError("The file is empty.");
   const request = looksLikeJson(text) ? fromJson(text, flags) : fromTable(text, flags);
-  const { stationId, latitudeDeg, longitudeDeg, altitudeM, time, pressureHpa, temperatureK, relativeHumidityPct } = flags;
+  const { stationId, latitudeDeg, longitudeDeg, altitudeM, time, pressureHpa, temperatureK, relativeHumidityPct } =
+    flags;
   const parts = {
     station: given({ id: stationId, latitudeDeg, longitudeDeg, altitudeM }),
     surface: given({ pressureHpa, temperatureK, relativeHumidityPct }),

@@ -15,7 +15,8 @@ export function utcMs(year: number, month: number, day: number, hour = 0, minute
 }
 
 /** ISO 8601 in UTC, with a fraction of a second only where there is one. */
-export const isoUtc = (time: number | string): string => new Date(typeof time === "string" ? Math.round(1000 * parseTimeS(time)) : time).toISOString().replace(".000Z", "Z");
+export const isoUtc = (time: number | string): string =>
+  new Date(typeof time === "string" ? Math.round(1000 * parseTimeS(time)) : time).toISOString().replace(".000Z", "Z");
 
 /** The time in YYMMDD/HHMM, from 1950 to 2049. */
 export function shortTimeMs(text: string): number | undefined {
