@@ -1,5 +1,5 @@
 import { altitudeScale, STANDARD_GRAVITY_M_PER_S2 } from "../earth/gravity.js";
-import { trapezoidWeightsM } from "./interpolation.js";
+import { quadratureWeightsM } from "./interpolation.js";
 import {
   DRY_GAS_CONSTANT_J_PER_KG_K,
   EPSILON,
@@ -26,7 +26,7 @@ export interface Site {
 export class Grid {
   /** ln P falls across layer i by this times the sum of 1/Tv at its two ends. */
   readonly halfFallK: Float64Array;
-  /** Trapezoid weights of the moist levels. */
+  /** Weights for integrals over the moist levels. */
   readonly depthM: Float64Array;
 
   constructor(
@@ -39,7 +39,7 @@ export class Grid {
     this.halfFallK = new Float64Array(heightM.length - 1).map(
       (_, i) => (HYDROSTATIC_K_PER_M * (geopotentialM[i + 1] - geopotentialM[i])) / 2,
     );
-    this.depthM = trapezoidWeightsM(heightM, moistCount);
+    this.depthM = quadratureWeightsM(heightM, moistCount);
   }
 }
 

@@ -27,3 +27,20 @@ export const trapezoidWeightsM = (heightM: ArrayLike<number>, count = heightM.le
     { length: count },
     (_, i) => (heightM[Math.min(i + 1, count - 1)] - heightM[Math.max(i - 1, 0)]) / 2,
   );
+
+/**
+ * Weights that integrate a smooth function over the first `count` levels: the trapezoid rule, less each layer's
+ * Δh³ f″ / 12. Vapour falls off so fast that the plain rule gives it 0.1 % too much.
+ */
+export function quadratureWeightsM(heightM: ArrayLike<number>, count: number): Float64Array {
+  const weights = trapezoidWeightsM(heightM, count);
+  for (let i = 1; i + 1 < count; i++) {
+    const [belowM, aboveM] = [heightM[i] - heightM[i - 1], heightM[i + 1] - heightM[i]];
+    // The thinner layer sets the size, so that uneven levels cannot turn a weight negative.
+    const shift = Math.min(belowM, aboveM) ** 2 / 12;
+    weights[i - 1] -= shift / belowM;
+    weights[i] += shift / belowM + shift / aboveM;
+    weights[i + 1] -= shift / aboveM;
+  }
+  return weights;
+}

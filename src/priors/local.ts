@@ -17,7 +17,7 @@ const LAST_DAYS = 65;
 /** Statistics are kept for dates this far apart. */
 const STEP_DAYS = 5;
 /** The built-in covariance joins in as this many ascents, which gives a small sample its floor of variance. */
-const BORROWED_ASCENTS = 10;
+const BORROWED_ASCENTS = 3;
 /** The many sondes of one day see the same weather. */
 const INDEPENDENT_PER_DAY = 2;
 const FAR_LATITUDE_DEG = 8;

@@ -1,15 +1,13 @@
 import { AirColumn } from "../atmosphere/column.js";
 import { interpolate } from "../atmosphere/interpolation.js";
-import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M, PRESSURE_AT } from "../atmosphere/levels.js";
+import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, PRESSURE_AT } from "../atmosphere/levels.js";
 import {
   STANDARD_LAPSE_K_PER_M,
-  saturationPressureHpa,
   specificHumidityGPerKg,
   vaporPressureFromRefractivityHpa,
 } from "../atmosphere/moist-air.js";
 import { clamp } from "../inversion/statistics.js";
 import type { FirstGuess } from "../priors/first-guess.js";
-import { sigmaAt } from "../priors/moments.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 
 const TROPOPAUSE_K = 216.65;
@@ -23,7 +21,10 @@ function temperatureAtK(heightM: number, surfaceK: number, profile: RetrievalReq
   return Math.max(knownK - STANDARD_LAPSE_K_PER_M * (heightM - knownM), Math.min(TROPOPAUSE_K, knownK));
 }
 
-/** Humidity the paper's way (eqs. 26-30): what N leaves once air of an assumed temperature is taken away. */
+/**
+ * Humidity the paper's way (eqs. 26-30): what N leaves once air of an assumed temperature is taken away. It is not cut
+ * at saturation: a wrong temperature moves dry air between heights, and the column is right only if both errors stay.
+ */
 export function lapseRateHumidity(
   refractivity: Float64Array,
   guess: FirstGuess,
@@ -33,10 +34,6 @@ export function lapseRateHumidity(
   const surfaceK = surface?.temperatureK ?? state[0];
   for (const [i, h] of LEVELS_M.entries()) state[i] = temperatureAtK(h, surfaceK, temperatureProfile);
   state[PRESSURE_AT] = surface?.pressureHpa ?? state[PRESSURE_AT];
-  // The assumed temperature may be far too cold, so the cap is the saturation of the warmest likely air.
-  const mostHpa = MOIST_LEVELS_M.map((_, i) =>
-    saturationPressureHpa(Math.max(state[i], guess.air.temperatureK[i] + 2 * sigmaAt(guess, i))),
-  );
   // Pressure depends a little on the humidity, through the virtual temperature.
   for (let turn = 0; turn < 3; turn++) {
     const { pressureHpa } = new AirColumn(guess.air.grid, state);
@@ -45,7 +42,7 @@ export function lapseRateHumidity(
         LEVELS_M[i] > TOP_M
           ? guess.air.vaporPressureHpa[i]
           : vaporPressureFromRefractivityHpa(refractivity[i], pressureHpa[i], state[i]);
-      state[HUMIDITY_AT + i] = specificHumidityGPerKg(clamp(vaporHpa, 0, mostHpa[i]), pressureHpa[i]);
+      state[HUMIDITY_AT + i] = specificHumidityGPerKg(clamp(vaporHpa, 0, pressureHpa[i] / 10), pressureHpa[i]);
     }
   }
   return new AirColumn(guess.air.grid, state);
