@@ -47,7 +47,9 @@ export function findArcs(model: RangeModel, residualM: (row: number) => number, 
   const sizes: number[] = [];
   const stretches = new Map<number, number>();
   for (const [index, cell] of cells.entries()) {
-    const rows = [...cell].filter((row) => model.up[row] >= lowestSine && !model.hasDoubtfulAttitude[row]);
+    const rows = [...cell].filter(
+      (row) => model.up[row] >= lowestSine && !model.hasDoubtfulAttitude[row] && !model.isStray[row],
+    );
     if (rows.length < 2) continue;
     for (const row of rows) levelM[row] = residualM(row);
     const follows = (row: number) => !sightings.slip[row] && ofRow[row - 1] >= 0;

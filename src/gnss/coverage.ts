@@ -7,6 +7,7 @@ import type { ClockSource } from "./clocks.js";
 import { type Findings, quote } from "./findings.js";
 import type { Inputs } from "./inputs.js";
 import { MOST_DAYS } from "./observation-log.js";
+import type { RangeModel } from "./range-model.js";
 import { countUpTo } from "./series.js";
 import type { Sightings } from "./sightings.js";
 import { SYSTEMS } from "./systems.js";
@@ -14,6 +15,8 @@ import type { Lack, Timeline, Track } from "./tracks.js";
 
 /** A day's SP3 file stops a quarter of an hour before midnight, which is no cause for remark. */
 const USUAL_LOSS_S = 1000;
+/** A receiver may lock falsely for a moment. */
+const USUAL_STRAYS = 10;
 
 const during = (fromS: number, untilS: number) => `${formatGpsTime(fromS)} to ${formatGpsTime(untilS)}`;
 const observedDuring = ({ gpsS }: Timeline) => during(gpsS[0], gpsS[gpsS.length - 1]);
@@ -110,4 +113,15 @@ export function checkSightings(
       );
     } else if (lack) findings.note("systemLeftOut", `${system.title} has ${LACKS[lack]}`);
   }
+}
+
+export function noteStrays({ sightings, isStray }: RangeModel, findings: Findings): void {
+  const counts = sightings.tracks.map(() => 0);
+  for (let row = 0; row < sightings.count; row++) counts[sightings.track[row]] += isStray[row];
+  const names = sightings.tracks.filter((_, track) => counts[track] > USUAL_STRAYS).map(({ satellite }) => satellite);
+  if (names.length === 0) return;
+  findings.note(
+    "satelliteLeftOut",
+    `The codes of ${names.join(", ")} are kilometres from the orbit file's, and those epochs were left out.`,
+  );
 }

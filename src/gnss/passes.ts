@@ -4,15 +4,18 @@ import type { ExcessPathPass } from "../schemas/passes.js";
 import type { LowPass } from "../schemas/rinex.js";
 import { LOW_LIMIT_DEG } from "./arcs.js";
 import type { Solution } from "./positioning.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "./series.js";
 
-/** With fewer points or less sweep, a pass says nothing beyond its own constant. */
-const [FEWEST_POINTS, SMALLEST_SWEEP_DEG] = [5, 0.5];
+/** A scrap of fewer points or less sweep says little, and mostly comes from a receiver that is losing lock. */
+const [FEWEST_POINTS, SMALLEST_SWEEP_DEG] = [8, 0.5];
 /** Lower than this a satellite is behind the Earth, and the receiver is following something else. */
 const LOWEST_DEG = -5;
 /** Half a turn of wind-up. */
 const ATTITUDE_SIGMA_M = 0.05;
 /** A pass sweeps about a sixth of a radian, and that part of a position error does not go into its constant. */
 const PATH_PER_POSITION_ERROR = 0.17;
+/** Multipath near the horizon, which is too slow to show in differences. */
+const LEAST_NOISE_M = 0.02;
 const NEGLIGIBLE_SIGMA_M = 0.005;
 
 /** One rising or setting stretch of unbroken phase. */
@@ -24,6 +27,14 @@ export interface Leg {
 }
 
 const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals));
+
+/** White noise as the fourth differences show it: they hold next to nothing of the air's smooth delay. */
+function noiseM(pathsM: number[]): number {
+  const sizesM = pathsM
+    .slice(4)
+    .map((lastM, i) => Math.abs(pathsM[i] - 4 * pathsM[i + 1] + 6 * pathsM[i + 2] - 4 * pathsM[i + 3] + lastM));
+  return Math.min(Math.max(LEAST_NOISE_M, (SIGMA_PER_MEDIAN_SIZE * median(sizesM)) / Math.sqrt(70)), 100);
+}
 
 /** The sightings below 10°, cut into passes whose excess path the positioning has laid bare. */
 export class LowPasses {
@@ -54,6 +65,7 @@ export class LowPasses {
       kind: "excessPath",
       satellite: summary.satellite,
       satelliteAltitudeM: Math.round(model.satelliteAltitudeM(rows[rows.length >> 1])),
+      sigmaM: rounded(noiseM(pathsM), 4),
       ...this.slowError(rows),
       observations: rows.map((row, i) => ({
         time: formatUtc(model.sightings.gpsS(row)),
@@ -72,7 +84,7 @@ export class LowPasses {
     let rows: number[] = [];
     for (let row = 0; row < sightings.count; row++) {
       const elevationDeg = model.elevationDeg(row);
-      const isLow = elevationDeg < LOW_LIMIT_DEG && elevationDeg > LOWEST_DEG;
+      const isLow = elevationDeg < LOW_LIMIT_DEG && elevationDeg > LOWEST_DEG && !model.isStray[row];
       if (rows.length > 0 && (sightings.slip[row] || !isLow)) rows = [];
       if (!isLow || Number.isNaN(this.solution.clockM[this.cellOfRow[row]])) continue;
       const last = rows.at(-1);
@@ -97,9 +109,10 @@ export class LowPasses {
     const { model } = this.solution.unknowns;
     const { sightings, up } = model;
     const [first, last] = [rows[0], rows[rows.length - 1]];
-    const neighbour =
-      sightings.track[first + 1] === sightings.track[first] && first + 1 < sightings.count ? first + 1 : first;
-    const rises = up[last === first ? neighbour : last] > up[first];
+    // A lone point takes its direction from the row before it or after it, whichever is of the same track and time.
+    const follows =
+      sightings.track[first - 1] === sightings.track[first] && sightings.gpsS(first) - sightings.gpsS(first - 1) < 900;
+    const rises = last === first && !follows ? up[first + 1] > up[first] : up[last] > up[last - 1];
     const [lowest, highest] = rises ? [first, last] : [last, first];
     const summary: LowPass = {
       satellite: sightings.tracks[sightings.track[first]].satellite,

@@ -7,6 +7,7 @@ import type { Antenna } from "../formats/antex.js";
 import { type AntennaCatalogue, type PhaseCentre, phaseCentre } from "./antennas.js";
 import { nominalAxes, windUpCycles } from "./attitude.js";
 import { niellMapping, standardHydrostaticDelayM } from "./mapping.js";
+import { median } from "./series.js";
 import type { Sightings } from "./sightings.js";
 import { type Site, toEastNorthUp } from "./site.js";
 import type { Track } from "./tracks.js";
@@ -15,6 +16,9 @@ import type { Track } from "./tracks.js";
 const SCHWARZSCHILD_RADIUS_M = 0.00887;
 /** Along x and z: releases of ANTEX differ by this much for the same satellite. */
 const CALIBRATED_SIGMAS_M = [0.02, 0.05];
+
+/** Air and ionosphere together never add this much to a code. */
+const WORST_CODE_MISFIT_M = 1000;
 
 interface Transmitter extends PhaseCentre {
   /** Of the offset along x and z. */
@@ -42,6 +46,8 @@ export class RangeModel {
   readonly perOffsetX: Float32Array;
   readonly perOffsetZ: Float32Array;
   readonly hasDoubtfulAttitude: Uint8Array;
+  /** The code is far from this orbit: the receiver and the orbit file mean different satellites. */
+  readonly isStray: Uint8Array;
   /** By track. */
   readonly transmitters: Transmitter[];
   /** Toward the zenith in a standard atmosphere. What the real air has more or less counts as wet delay. */
@@ -62,6 +68,7 @@ export class RangeModel {
     this.perOffsetX = new Float32Array(count);
     this.perOffsetZ = new Float32Array(count);
     this.hasDoubtfulAttitude = new Uint8Array(count);
+    this.isStray = new Uint8Array(count);
     this.transmitters = tracks.map((track) => transmitterOf(track, catalogue, timeline.gpsS[track.epochs[0]]));
     this.hydrostaticDelayM = standardHydrostaticDelayM(site.latitudeDeg, site.altitudeM);
     this.mapping = niellMapping(site.latitudeDeg, site.altitudeM, sightings.gpsS(count >> 1));
@@ -72,6 +79,10 @@ export class RangeModel {
       const sunM = sunPositionM(gpsS);
       const antennaM = add(site.positionM, solidTideM(site.positionM, sunM, moonPositionM(gpsS), gpsS));
       for (const row of cell) this.model(row, antennaM, sunM, receivers[sightings.track[row]], windUps);
+      const codesM = Array.from(cell, (row) => this.residualM[row] - sightings.phaseM[row] + sightings.codeM[row]);
+      const clockM = median(codesM);
+      for (const [i, row] of cell.entries())
+        this.isStray[row] = Number(Math.abs(codesM[i] - clockM) > WORST_CODE_MISFIT_M);
     }
   }
 

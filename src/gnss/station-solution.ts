@@ -5,7 +5,7 @@ import type { GnssSystem, Positioning } from "../schemas/rinex.js";
 import { AntennaCatalogue } from "./antennas.js";
 import type { ClockSource } from "./clocks.js";
 import { codePositionM } from "./code-position.js";
-import { checkKinds, checkSightings, checkTracks } from "./coverage.js";
+import { checkKinds, checkSightings, checkTracks, noteStrays } from "./coverage.js";
 import { type Findings, quote } from "./findings.js";
 import type { Inputs } from "./inputs.js";
 import { type Solution, solvePosition } from "./positioning.js";
@@ -132,7 +132,9 @@ export function solveStation(
   const catalogue = new AntennaCatalogue(inputs.antennas, antennaModel ?? frame);
   const receiver = findReceiver(catalogue, setup, inputs.antennas.length > 0, findings);
   const rough = siteAt(codePositionM(sightings));
-  const { free, hold } = solvePosition(new RangeModel(sightings, rough, catalogue, receiver.antenna));
+  const model = new RangeModel(sightings, rough, catalogue, receiver.antenna);
+  noteStrays(model, findings);
+  const { free, hold } = solvePosition(model);
 
   const shiftOf = ({ values, unknowns }: Solution) => [...values.subarray(unknowns.position)];
   const toAntennaM = fromEastNorthUp(rough.frame, setup.offsetEastNorthUpM);

@@ -23,8 +23,10 @@ export function observationLines({ markerName, antennaType, antennaHeightM, posi
     labelled(`${"1".padEnd(20)}${antennaType}`, "ANT # / TYPE"),
     labelled(triple(positionM), "APPROX POSITION XYZ"),
     labelled(triple([antennaHeightM, 0, 0]), "ANTENNA: DELTA H/E/N"),
-    ...Object.entries(types).map(([system, list]) =>
-      labelled(`${system}${fixed(list.length, 5)} ${list.join(" ")}`, "SYS / # / OBS TYPES"),
+    ...Object.entries(types).flatMap(([system, list]) =>
+      ` ${list.join(" ")}`
+        .match(/.{1,52}/g)
+        .map((part, i) => labelled((i ? "" : system + fixed(list.length, 5)).padEnd(6) + part, "SYS / # / OBS TYPES")),
     ),
     labelled(`${stamp(epochs[0].gpsS, 13, 7).padStart(43)}     ${timeSystem}`, "TIME OF FIRST OBS"),
     END,

@@ -1,0 +1,171 @@
+// The Esbjerg day beside RTKLIB's rnx2rtkp, how the cost grows with the epochs, and the accuracy on every real day.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gunzipSync } from "node:zlib";
+import { Damage } from "../dist/formats/columns/damage.js";
+import { LineReader } from "../dist/formats/columns/line-reader.js";
+import { ObservationHeader } from "../dist/formats/rinex/observation-header.js";
+import { readEpochs } from "../dist/formats/rinex/observations.js";
+import { processRinex } from "../dist/gnss/process.js";
+import { median } from "../dist/gnss/series.js";
+import { compare, DAYS, filesOf, pathsOf, rms } from "../test/support/gnss/days.js";
+import { observationLines, toFile } from "../test/support/gnss/write.js";
+
+const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const TELL_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error("kB",process.resourceUsage().maxRSS))';
+const ROUNDS = 3;
+
+const rtklibSettings = (antex) => `pos1-posmode=ppp-static
+pos1-frequency=l1+2
+pos1-elmask=10
+pos1-tidecorr=on
+pos1-ionoopt=dual-freq
+pos1-tropopt=est-ztd
+pos1-sateph=precise
+pos1-posopt1=on
+pos1-posopt2=on
+pos1-posopt3=on
+pos1-navsys=1
+pos2-armode=off
+out-solformat=xyz
+ant1-anttype=*
+file-satantfile=${antex}
+file-rcvantfile=${antex}
+`;
+
+function timed(command, args) {
+  const start = performance.now();
+  const { status, stderr, error } = spawnSync(command, args, { encoding: "utf8", maxBuffer: 1e8 });
+  if (status !== 0) throw error ?? new Error(`${command} failed: ${stderr.slice(-300)}`);
+  return { seconds: (performance.now() - start) / 1000, megabytes: /kB (\d+)/.exec(stderr)?.[1] / 1024 };
+}
+
+/** The medians of commands that take turns, so that a busy spell slows them alike. */
+function race(commands) {
+  const rounds = Array.from({ length: ROUNDS }, () => commands.map((command) => timed(...command)));
+  const middle = (i, key) => median(rounds.map((round) => round[i][key]));
+  return commands.map((_, i) => ({ seconds: middle(i, "seconds"), megabytes: middle(i, "megabytes") }));
+}
+
+/** A compact file as plain RINEX, which rnx2rtkp needs. `retime` turns each epoch's time into any number of times. */
+function plainObservations(bytes, systems, retime) {
+  const lines = new LineReader(bytes);
+  const header = new ObservationHeader(lines);
+  const epochs = Array.from(readEpochs(lines, header, new Damage()), ({ gpsS, records }) => {
+    const kept = records.filter(({ satellite }) => systems.includes(satellite[0]));
+    const copies = kept.map(({ satellite, values, lossOfLock }) => ({
+      satellite,
+      values: Array.from(values, (value) => value || undefined),
+      lostLock: lossOfLock.some((flags) => flags & 1),
+    }));
+    return retime(gpsS).map((timeS) => ({ gpsS: timeS, records: copies }));
+  });
+  const { markerName, antennaType, offsetEastNorthUpM, approximatePositionM } = header.setup;
+  const types = Object.fromEntries([...systems].map((system) => [system, header.typesOf(system)]));
+  const fields = { markerName, antennaType, antennaHeightM: offsetEastNorthUpM[2], positionM: approximatePositionM };
+  return toFile("", observationLines({ ...fields, types, timeSystem: "GPS" }, epochs.flat())).bytes;
+}
+
+function measureSpeed(gnssDir, scratch) {
+  const paths = pathsOf(gnssDir, "ESBC");
+  const packed = (pattern) => readFileSync(paths.find((path) => pattern.test(path)));
+  const save = (name, bytes) => {
+    writeFileSync(join(scratch, name), bytes);
+    return join(scratch, name);
+  };
+  const plain = (name, pattern) => save(name, gunzipSync(packed(pattern)));
+  const ours = (...args) => [
+    process.execPath,
+    ["--import", TELL_MEMORY, CLI, "rinex", ...args, "-o", join(scratch, "day.json")],
+  ];
+  const antex = plain("igs.atx", /atx/);
+  const row = (name, { seconds, megabytes }, base, target) =>
+    console.log(
+      `${name.padEnd(46)} ${seconds.toFixed(2).padStart(6)} s  ${(seconds / base.seconds).toFixed(2).padStart(5)}×  ${megabytes ? `${megabytes.toFixed(0)} MB` : ""}  ${target}`,
+    );
+
+  if (spawnSync("rnx2rtkp", ["-?"]).error)
+    console.log("rnx2rtkp (Debian's rtklib) is not installed: its rows are skipped.");
+  else {
+    const observations = save(
+      "esbc.rnx",
+      plainObservations(packed(/crx/), "CEGJRS", (gpsS) => [gpsS]),
+    );
+    const products = [
+      plain("esbc.nav", /MN/),
+      plain("176.sp3", /176.*SP3/),
+      plain("177.sp3", /177.*SP3/),
+      plain("177.clk", /CLK/),
+    ];
+    const settings = ["-k", save("ppp.conf", rtklibSettings(antex)), "-o", join(scratch, "day.pos")];
+    const [rtklib, gps, all] = race([
+      ["rnx2rtkp", [...settings, observations, ...products]],
+      ours(...paths, "--systems", "gps"),
+      ours(...paths),
+    ]);
+    const solved = readFileSync(join(scratch, "day.pos"), "utf8").match(/^[^%\s]/gm)?.length ?? 0;
+    if (solved < 2800) throw new Error(`rnx2rtkp solved only ${solved} epochs, so its time means nothing.`);
+    row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
+    row("raysonde rinex: GPS, profiles, packed files", gps, rtklib, "(target under 1×)");
+    row("raysonde rinex: all systems", all, rtklib, "(target under 3×, 500 MB)");
+  }
+
+  // The same day again and again, each with its own products; the manoeuvre flag keeps the orbits of two days apart.
+  const days = Array.from({ length: 10 }, (_, back) => {
+    const redated = (pattern) =>
+      gunzipSync(packed(pattern))
+        .toString()
+        .replaceAll("2020  6 25", `2020  6 ${25 - back}`);
+    const orbits = redated(/177.*SP3/).replace(/^\*[^*]*/m, (first) =>
+      first.replace(/^P.*/gm, (line) => `${line.padEnd(78)}M`),
+    );
+    const observations = plainObservations(packed(/crx/), "G", (gpsS) => [gpsS - back * 86_400]);
+    return [save(`${back}.rnx`, observations), save(`${back}.sp3`, orbits), save(`${back}.clk`, redated(/CLK/))];
+  });
+  const tenfold = (gpsS) => Array.from({ length: 10 }, (_, i) => gpsS + 3 * i);
+  const dense = save("dense.rnx", plainObservations(packed(/crx/), "G", tenfold));
+  const [one, denser, longer] = race([
+    ours(...days[0], antex),
+    ours(...days[0].with(0, dense), antex),
+    ours(...days.flat(), antex),
+  ]);
+  row("One GPS day at 30 s, plain files", one, one, "");
+  row("Ten times the epochs: one day at 3 s", denser, one, "(target at most 12×)");
+  row("Ten times the epochs: ten days at 30 s", longer, one, "(target at most 12×)");
+}
+
+function measureAccuracy(gnssDir) {
+  const millimetres = (valueM) => (valueM === undefined ? "" : (1000 * valueM).toFixed(1));
+  const water = {};
+  const rows = Object.keys(DAYS).map((station) => {
+    const result = processRinex(filesOf(gnssDir, station), { emitRequests: true });
+    const { positionM, rtklibRmsM, columnRtklibRmsM, igsRmsM } = compare(gnssDir, station, result);
+    water[station] = result.windows.map(({ column }) => column.precipitableWaterMm);
+    const sigmaM = median(result.windows.map(({ request }) => request.zenithDelay.sigmaM));
+    const chiSquare = median(result.windows.map(({ diagnostics }) => diagnostics.reducedChiSquare));
+    const lengths = [positionM, rtklibRmsM, columnRtklibRmsM, igsRmsM, sigmaM].map(millimetres);
+    return [station, ...lengths, result.passes.usedCount, chiSquare.toFixed(2)];
+  });
+  const titles = ["Station", "position", "RTKLIB", "column", "IGS", "sigma", "passes", "chi-square"];
+  console.log("\nDistance from the published position, and RMS differences of zenith delay, in mm:");
+  for (const cells of [titles, ...rows]) console.log(cells.map((cell) => String(cell).padStart(11)).join(""));
+  console.log(
+    `HERT less HERS: ${rms(water.HERT.map((valueMm, i) => valueMm - water.HERS[i])).toFixed(2)} mm RMS of water`,
+  );
+}
+
+export async function run() {
+  console.log(`\nRINEX to profiles: whole processes, median of ${ROUNDS}`);
+  if (!process.env.RAYSONDE_SHARED_DIR) return console.log("Skipped: RAYSONDE_SHARED_DIR is not set.");
+  const gnssDir = join(process.env.RAYSONDE_SHARED_DIR, "data/gnss");
+  const scratch = mkdtempSync(join(tmpdir(), "raysonde-bench-"));
+  try {
+    measureSpeed(gnssDir, scratch);
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+  measureAccuracy(gnssDir);
+}

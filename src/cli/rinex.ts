@@ -1,0 +1,96 @@
+import { closeSync, mkdirSync, openSync, readdirSync, readSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Command } from "commander";
+import { resultFileName } from "../formats/results/index.js";
+import type { GnssFile } from "../gnss/process.js";
+import type { RinexResult } from "../schemas/rinex.js";
+import { fileError, given, parseNumber, parseNumbers } from "./input.js";
+import { addMethodOptions, methodOptionsOf } from "./method-options.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
+import { addPriorOption, loadPrior } from "./prior-option.js";
+import { withProgress } from "./progress.js";
+
+const PIECE_BYTES = 1 << 18;
+
+interface Flags extends OutputOptions {
+  windowS?: number;
+  stepS?: number;
+  systems?: string[];
+  positionM?: number[];
+  stationId?: string;
+  emitRequests?: string;
+  prior?: string[];
+}
+
+function attempt<T>(doing: string, path: string, act: () => T): T {
+  try {
+    return act();
+  } catch (error) {
+    throw fileError(doing, path, error);
+  }
+}
+
+function* piecesOf(path: string): Generator<Uint8Array> {
+  const descriptor = attempt("read", path, () => openSync(path, "r"));
+  try {
+    for (;;) {
+      const piece = Buffer.allocUnsafe(PIECE_BYTES);
+      const length = attempt("read", path, () => readSync(descriptor, piece));
+      if (length === 0) return;
+      yield piece.subarray(0, length);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Files are read only as they are needed, piece by piece. A folder stands for the visible files in it. */
+function filesAt(path: string, mayBeFolder = true): GnssFile[] {
+  const stats = attempt("read", path, () => statSync(path));
+  if (!stats.isDirectory()) return [{ name: path, bytes: piecesOf(path), sizeBytes: stats.size }];
+  const names = mayBeFolder ? attempt("read", path, () => readdirSync(path)) : [];
+  return names.flatMap((name) => (name.startsWith(".") ? [] : filesAt(join(path, name), false)));
+}
+
+/** Moves the windows' requests out of the result, into a file each. */
+function writeRequests({ windows, failedWindows }: RinexResult, folder: string): void {
+  for (const window of [...windows, ...failedWindows]) {
+    const { request } = window;
+    if (!request) continue;
+    const path = join(folder, resultFileName("request", request, "json"));
+    attempt("write", path, () => writeFileSync(path, `${JSON.stringify(request)}\n`));
+    delete window.request;
+  }
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const { windowS, stepS, systems, positionM, stationId, emitRequests: folder } = flags;
+  const options = {
+    ...given({ windowS, stepS, systems, positionM, stationId, emitRequests: folder !== undefined }),
+    ...methodOptionsOf(flags),
+  };
+  const files = paths.flatMap((path) => filesAt(path));
+  if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
+  const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);
+  const result = withProgress("Processing", (onProgress) => processRinex(files, options, { prior, onProgress }));
+  if (folder !== undefined) writeRequests(result, folder);
+  await writeResult("rinex", result, flags);
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("rinex")
+    .description("turn a station's RINEX files and precise orbits into profiles")
+    .argument("<files...>", "observations and SP3 orbits; also clocks, ANTEX, weather, navigation; or folders of them")
+    .option("--window-s <seconds>", "length of a window (default: 7200)", parseNumber)
+    .option("--step-s <seconds>", "time between the starts of windows (default: their length)", parseNumber)
+    .option("--systems <list>", "some of gps,galileo,glonass,beidou (default: all)", (text) =>
+      text.toLowerCase().split(","),
+    )
+    .option("--position-m <x,y,z>", "hold the marker at this Earth-fixed position (default: estimate it)", parseNumbers)
+    .option("--station-id <name>", "the station's name in the result (default: the marker name)")
+    .option("--emit-requests <folder>", "also write each window there, as a request for raysonde retrieve")
+    .addHelpText("after", "\nExample:\n  raysonde rinex ESBC*.crx.gz *.SP3.gz *.CLK.gz igs20.atx --output day.nc")
+    .action(run);
+  addOutputOptions(addPriorOption(addMethodOptions(command)), "rinex");
+}
