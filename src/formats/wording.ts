@@ -62,7 +62,7 @@ export const wrapped = (text: string, width: number): string[] =>
 export function distinctFlags(windows: RetrievalResult[], ofRun: Flag[]): Flag[] {
   const byCode = new Map<string, { flag: Flag; count: number }>();
   for (const flag of windows.flatMap(({ quality }) => quality.flags)) {
-    if (ofRun.some(({ code }) => code === flag.code)) continue;
+    if (ofRun.some(({ code, effect }) => code === flag.code && effect === flag.effect)) continue;
     const entry = byCode.get(`${flag.effect} ${flag.code}`) ?? { flag, count: 0 };
     byCode.set(`${flag.effect} ${flag.code}`, { ...entry, count: entry.count + 1 });
   }

@@ -4,7 +4,7 @@ import { counted, HUMIDITY_WORDS, readableLength } from "../wording.js";
 import { type Key, keyLegend } from "./legend.js";
 import { heightAxis, LEGEND_WIDTH, type Panel, shownHeightsKm } from "./panel.js";
 import { sheetSvg } from "./sheet.js";
-import { COLORS, seriesColor } from "./svg.js";
+import { COLORS, seriesLook } from "./svg.js";
 
 const VARIABILITY: Key = { text: "Variability", color: COLORS.ink, dash: "1 4" };
 const FIRST_GUESS: Key = { text: "First guess", color: COLORS.grey, dash: "6 4" };
@@ -32,7 +32,7 @@ function heightPanel(
 ): Panel {
   const heightsKm = shownHeightsKm(result.heightM);
   const curves = [
-    ...runs.map((run, i) => ({ key: { text: readableLength(run.noiseM), color: seriesColor(i) }, errors: run })),
+    ...runs.map((run, i) => ({ key: { text: readableLength(run.noiseM), ...seriesLook(i) }, errors: run })),
     { key: FIRST_GUESS, errors: result.firstGuess },
     { key: VARIABILITY, errors: result.variability },
   ];
@@ -66,21 +66,22 @@ function heightPanel(
 function waterPanel({ runs, firstGuess, variability }: ExperimentResult, series: ExperimentRun[][]): Panel {
   const keys = series.map(([{ humidity }]) => ({
     text: HUMIDITY_WORDS[humidity],
-    color: seriesColor(HUMIDITY_ORDER.indexOf(humidity)),
+    ...seriesLook(HUMIDITY_ORDER.indexOf(humidity)),
   }));
-  const noisesM = series[0].map(({ noiseM }) => noiseM);
-  const at = { x: "noiseM", y: "precipitableWaterRmsMm" };
+  // Plot's own log scale would leave out the labels of some noise levels.
+  const logNoise = ({ noiseM }: ExperimentRun) => Math.log10(noiseM);
+  const places = series[0].map(logNoise);
+  const at = { x: logNoise, y: "precipitableWaterRmsMm" };
   const greatest = Math.max(...[...runs, firstGuess, variability].map((errors) => errors.precipitableWaterRmsMm));
   return {
     title: `Fig. 4. Precipitable water: ${METHOD_WORDS[series[0][0].method]}`,
     legend: keyLegend([...keys, FIRST_GUESS, VARIABILITY], LEGEND_WIDTH),
     plot: () => ({
       x: {
-        type: "log",
-        label: "Noise of the excess path (m)",
-        domain: [noisesM[0] / 1.5, noisesM[noisesM.length - 1] * 1.5],
-        ticks: noisesM.filter((_, i) => noisesM.length <= 6 || i % 2 === 0),
-        tickFormat: String,
+        label: "Noise of the excess path (m, logarithmic)",
+        domain: [places[0] - 0.2, places[places.length - 1] + 0.2],
+        ticks: places.filter((_, i) => places.length <= 6 || i % 2 === 0),
+        tickFormat: (place: number) => String(Number((10 ** place).toPrecision(3))),
       },
       y: { label: "RMS error of precipitable water (mm)", domain: [0, 1.05 * greatest || 1], nice: true },
       marks: [

@@ -47,13 +47,17 @@ export function keyLegend(keys: Key[], width: number): Legend {
 
 /** A bar of colours, with the bounds between them written below. */
 export function classLegend(colors: string[], bounds: number[], unit: string): Legend {
-  const width = Math.floor(340 / colors.length);
+  const width = Math.floor(390 / colors.length);
   const small = { "font-size": FONT_SIZE };
   const boxes = colors.map((fill, i) =>
     element("rect", { x: i * width, y: 2, width, height: 10, fill, stroke: COLORS.pale, "stroke-width": 0.5 }),
   );
-  const ticks = bounds.map((bound, i) =>
-    label((i + 1) * width, 26, String(bound).replace("-", "−"), { ...small, "text-anchor": "middle" }),
+  const texts = bounds.map((bound) => String(bound).replace("-", "−"));
+  const crowded = texts.some((text) => text.length * FONT_SIZE * CHARACTER_WIDTH_EM > width - 8);
+  const ticks = texts.map((text, i) =>
+    crowded && bounds[0] > 0 && i % 2 === 0
+      ? ""
+      : label((i + 1) * width, 26, text, { ...small, "text-anchor": "middle" }),
   );
   return { markup: [...boxes, ...ticks, label(colors.length * width + 8, 12, unit, small)].join(""), height: 30 };
 }

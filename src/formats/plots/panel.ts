@@ -34,12 +34,12 @@ function draw({ plot }: Panel, height: number): string {
   const svg = Plot.plot({
     ...size,
     marginTop: 10,
-    marginRight: 18,
+    marginRight: 22,
     marginBottom: 44,
-    marginLeft: 58,
+    marginLeft: 62,
     ...options,
     x: { ...axis, ticks: 6, labelOffset: 38, ...options.x },
-    y: { ...axis, ticks: 6, labelOffset: 52, ...options.y },
+    y: { ...axis, ticks: 6, labelOffset: 57, ...options.y },
     document: parseHTML("<html></html>").document,
   });
   // Attributes alone: style sheets do not survive every viewer, nor a strict content policy.
@@ -56,8 +56,8 @@ function stamp(grade: Grade): string {
   const [x, y] = [PANEL_WIDTH / 2 + 20, PANEL_HEIGHT / 2 + 30];
   const across = { ...bold, "font-size": 64, fill: ground, opacity: 0.3, transform: `rotate(-28 ${x} ${y})` };
   return [
-    element("rect", { x: PANEL_WIDTH - 106, y: 2, width: 88, height: 20, rx: 4, fill: ground }),
-    label(PANEL_WIDTH - 62, 16, grade.toUpperCase(), { ...bold, "font-size": 12, fill: ink }),
+    element("rect", { x: PANEL_WIDTH - 110, y: 2, width: 88, height: 20, rx: 4, fill: ground }),
+    label(PANEL_WIDTH - 66, 16, grade.toUpperCase(), { ...bold, "font-size": 12, fill: ink }),
     grade === "rejected" ? label(x, y, "REJECTED", across) : "",
   ].join("");
 }

@@ -5,7 +5,7 @@ import { extent } from "../table/numbers.js";
 import { printable } from "../wording.js";
 import { keyLegend } from "./legend.js";
 import { LEGEND_WIDTH, type Panel } from "./panel.js";
-import { COLORS, SERIES_COLORS, seriesColor, shortened } from "./svg.js";
+import { COLORS, DISTINCT_SERIES, seriesLook, shortened } from "./svg.js";
 
 const MOST_POINTS = 6000;
 const MOST_LABELS = 30;
@@ -20,6 +20,7 @@ interface Point {
 interface Track {
   name: string;
   color: string;
+  dash?: string;
   unit: PassFit["unit"];
   /** From the lowest up. */
   points: Point[];
@@ -30,7 +31,7 @@ function tracksOf(passes: PassFit[]): Track[] {
   return passes
     .map(({ pass, satellite, unit, elevationDeg, azimuthDeg, residual }, i) => ({
       name: shortened(printable(satellite ?? `pass ${pass}`), 10),
-      color: seriesColor(i),
+      ...seriesLook(i),
       unit,
       points: residual
         .map((value, j) => ({ elevationDeg: elevationDeg[j], azimuthDeg: azimuthDeg?.[j], residual: value }))
@@ -42,8 +43,8 @@ function tracksOf(passes: PassFit[]): Track[] {
 
 function residualPanel(tracks: Track[], unit: PassFit["unit"]): Panel {
   const keys =
-    tracks.length <= SERIES_COLORS.length
-      ? tracks.map(({ name, color }) => ({ text: name, color }))
+    tracks.length <= DISTINCT_SERIES
+      ? tracks.map(({ name, color, dash }) => ({ text: name, color, dash }))
       : [{ text: `${tracks.length} passes, one line each`, color: COLORS.grey }];
   const [least, greatest] = extent(tracks.flatMap(({ points }) => points.map(({ residual }) => residual)));
   const reach = Math.max(-least, greatest, 1e-3);
@@ -56,8 +57,8 @@ function residualPanel(tracks: Track[], unit: PassFit["unit"]): Panel {
       y: { label: `Observed − modelled (${UNIT_WORDS[unit]})`, domain: [-reach, reach], nice: true },
       marks: [
         Plot.ruleY([0], { stroke: COLORS.grey }),
-        ...tracks.flatMap(({ points, color }) => [
-          Plot.line(points, { ...at, stroke: color, strokeWidth: 1.3 }),
+        ...tracks.flatMap(({ points, color, dash }) => [
+          Plot.line(points, { ...at, stroke: color, strokeWidth: 1.4, strokeDasharray: dash }),
           points.length < 25 ? Plot.dot(points, { ...at, fill: color, r: 2.5 }) : null,
         ]),
       ],
@@ -82,7 +83,9 @@ function skyPanel(tracks: Track[]): Panel {
   const azimuths = tracks.flatMap(({ points }) => [points[0], points[points.length - 1]].map((p) => p.azimuthDeg ?? 0));
   const clearance = (azimuthDeg: number) =>
     Math.min(...azimuths.map((a) => Math.abs(((a - azimuthDeg + 540) % 360) - 180)));
-  const [scaleAzimuthDeg] = Array.from({ length: 24 }, (_, i) => 15 * i).sort((a, b) => clearance(b) - clearance(a));
+  const [scaleAzimuthDeg] = Array.from({ length: 8 }, (_, i) => 45 * i + 22.5).sort(
+    (a, b) => clearance(b) - clearance(a),
+  );
   const labelled: number[][] = [];
   const labelPlace = ({ points }: Track) => {
     const spots = [0.5, 0.8, 0.25, 1].map((share) => place(points[Math.floor(share * (points.length - 1))]));
@@ -120,8 +123,8 @@ function skyPanel(tracks: Track[]): Panel {
             ringsDeg.map((deg) => polar(radius(deg), scaleAzimuthDeg)),
             { text: ringsDeg.map((deg) => `${deg}°`), fill: COLORS.grey, ...halo },
           ),
-          ...tracks.flatMap(({ points, color }) => [
-            Plot.line(points.map(place), { stroke: color, strokeWidth: 2.5 }),
+          ...tracks.flatMap(({ points, color, dash }) => [
+            Plot.line(points.map(place), { stroke: color, strokeWidth: 2.2, strokeDasharray: dash }),
             Plot.dot([place(points[0])], { fill: color, r: 4 }),
           ]),
           ...labels.map(({ name, spot }) => Plot.text(spot, { text: () => name, fill: COLORS.ink, ...halo })),

@@ -102,14 +102,15 @@ function informationPanel({ profile, diagnostics: { errorReduction } }: Retrieva
 export function retrievalSvg(result: RetrievalResult): string {
   const { column, diagnostics, quality } = result;
   const panels = [...profilePanels(result), ...passPanels(diagnostics.passes)];
+  const figures = [
+    `Precipitable water ${withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1)} mm`,
+    `zenith delay ${withSigma(column.zenithTotalDelayM, column.zenithTotalDelaySigmaM, 3)} m`,
+    counted(diagnostics.passes.length, "pass", "passes"),
+    `${diagnostics.degreesOfFreedom.toFixed(1)} degrees of freedom`,
+  ];
   return sheetSvg({
     title: `${shortened(stationName(result.station), 40)}, ${readableTime(result.time)}`,
-    subtitle: [
-      `Precipitable water ${withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1)} mm`,
-      `zenith delay ${withSigma(column.zenithTotalDelayM, column.zenithTotalDelaySigmaM, 3)} m`,
-      counted(diagnostics.passes.length, "pass", "passes"),
-      `${diagnostics.degreesOfFreedom.toFixed(1)} degrees of freedom`,
-    ].join(" · "),
+    subtitle: quality.grade === "rejected" ? "Drawn only to help find the fault." : figures.join(" · "),
     verdict: {
       grade: quality.grade,
       text: `${quality.grade.toUpperCase()}: ${GRADE_ADVICE[quality.grade]}`,
@@ -117,6 +118,6 @@ export function retrievalSvg(result: RetrievalResult): string {
     },
     grade: quality.grade,
     panels: panels.length % 2 ? [...panels, informationPanel(result)] : panels,
-    footnote: `The passes give the bulk shape of the moist layer, not a radiosonde's detail. Raysonde ${result.provenance.version}: ${methodOf(result)}.`,
+    footnote: `Passes give the moist layer's bulk shape, not its detail. Raysonde ${result.provenance.version}: ${methodOf(result)}.`,
   });
 }

@@ -30,7 +30,7 @@ function classes(multiples: number[], step: number, scheme: Plot.ColorScheme): C
 /** Light for dry and dark for moist, so that the order survives any colour blindness. */
 export function amountClasses(slices: Slice[]): Classes {
   const [, greatest] = extent(slices.flatMap(({ values }) => values));
-  const step = roundStep(Math.max(greatest, 0) / 10);
+  const step = roundStep(Math.max(greatest, 0) / 16);
   const count = Math.max(2, Math.ceil(greatest / step) - 1);
   return classes(
     Array.from({ length: count }, (_, i) => i + 1),

@@ -41,7 +41,7 @@ export function sheetSvg({ title, subtitle, verdict, panels, grade = "good", foo
   const notice = verdict ? banner(verdict, headingHeight) : { markup: [], height: 0 };
   const rowTop = (row: number) => headingHeight + notice.height + row * (PANEL_HEIGHT + GAP);
   const bottom = rowTop(Math.ceil(panels.length / 2));
-  const notes = wrapped(footnote, LINE_CHARACTERS + 10);
+  const notes = wrapped(footnote, LINE_CHARACTERS + 16);
   const height = bottom + notes.length * LINE_HEIGHT + GAP;
   const size = { width: WIDTH, height, viewBox: `0 0 ${WIDTH} ${height}` };
   const card = { x: 0.5, y: 0.5, width: WIDTH - 1, height: height - 1, rx: 10, fill: "#fff", stroke: COLORS.pale };

@@ -13,7 +13,7 @@ export const COLORS = {
   pale: "#dde2e8",
 };
 
-export const SERIES_COLORS = [
+const SERIES_COLORS = [
   COLORS.blue,
   COLORS.vermilion,
   COLORS.green,
@@ -23,7 +23,13 @@ export const SERIES_COLORS = [
   COLORS.ink,
 ];
 
-export const seriesColor = (index: number): string => SERIES_COLORS[index % SERIES_COLORS.length];
+export const DISTINCT_SERIES = 2 * SERIES_COLORS.length;
+
+/** The colours, then the same again dashed. */
+export const seriesLook = (index: number): { color: string; dash?: string } => ({
+  color: SERIES_COLORS[index % SERIES_COLORS.length],
+  dash: index % DISTINCT_SERIES < SERIES_COLORS.length ? undefined : "3 4",
+});
 
 export const GRADE_COLORS = {
   good: { ink: "#005f46", ground: "#dcf3ea" },
