@@ -1,0 +1,110 @@
+import Type from "typebox";
+import type { Prior } from "../priors/prior.js";
+import { check } from "../schemas/check.js";
+import { ExperimentOptions } from "../schemas/experiment.js";
+import { Closed, PriorName } from "../schemas/fields.js";
+import type { JobKind } from "../schemas/job.js";
+import type { Grade, RetrievalResult } from "../schemas/retrieval-result.js";
+import { RinexOptions } from "../schemas/rinex.js";
+import { checkExperimentRequest } from "../validation/experiment.js";
+import { checkRetrievalRequest } from "../validation/retrieval.js";
+import { checkSimulationRequest } from "../validation/simulation.js";
+import type { Lane } from "./settings.js";
+import type { Draft } from "./store/accept.js";
+import type { JobInput } from "./store/input.js";
+import { timeMs } from "./store/record.js";
+
+export interface RunContext {
+  prior?: Prior;
+  onProgress(fraction: number): void;
+}
+
+export interface Product {
+  result: unknown;
+  /** The profiles within the result, in order of time. */
+  profiles?: RetrievalResult[];
+  grade?: Grade;
+  /** A prior to store. */
+  prior?: Prior;
+}
+
+interface Kind {
+  lane: Lane;
+  /** In the API: refuses bad input before it is queued, and says what the job concerns. */
+  admit(input: JobInput, pointer: string): Partial<Pick<Draft, "subject" | "uses" | "builds">>;
+  /** In a sandbox. Each loads its own numerics, which the API never needs. */
+  run(input: JobInput, context: RunContext): Promise<Product>;
+}
+
+const PriorUpload = Closed({ name: PriorName });
+const ExperimentUpload = Closed({ options: Type.Optional(ExperimentOptions) });
+const RinexUpload = Closed({ options: Type.Optional(RinexOptions) });
+
+const priorNamed = (name: string | undefined, pointer: string) =>
+  name === undefined ? undefined : { name, pointer: `${pointer}/options/prior` };
+
+async function soundings({ files }: JobInput) {
+  const { readSoundings } = await import("../formats/soundings/index.js");
+  return readSoundings(files);
+}
+
+/** Every kind of job: its queue, its check and its work. */
+export const KINDS: Record<JobKind, Kind> = {
+  retrieval: {
+    lane: "retrieval",
+    admit({ request }, pointer) {
+      const { station, time, options } = checkRetrievalRequest(request, pointer);
+      const ms = timeMs(time);
+      return { subject: { stationId: station.id, firstMs: ms, lastMs: ms }, uses: priorNamed(options?.prior, pointer) };
+    },
+    async run({ request }, { prior }) {
+      const { retrieve } = await import("../retrieval/retrieve.js");
+      const result = retrieve(request, prior);
+      return { result, profiles: [result], grade: result.quality.grade };
+    },
+  },
+  simulation: {
+    lane: "short",
+    admit: ({ request }) => ({ subject: { stationId: checkSimulationRequest(request).station.id } }),
+    async run({ request }) {
+      const { simulate } = await import("../experiments/simulate.js");
+      return { result: simulate(checkSimulationRequest(request)) };
+    },
+  },
+  prior: {
+    lane: "short",
+    admit: ({ request }) => ({ builds: check(PriorUpload, request).name }),
+    async run(input) {
+      const { buildPrior } = await import("../priors/prior.js");
+      const { ascents, skipped } = await soundings(input);
+      const prior = buildPrior(check(PriorUpload, input.request).name, ascents, skipped);
+      return { result: prior.summary, prior };
+    },
+  },
+  experiment: {
+    lane: "long",
+    admit({ request, files }) {
+      if (files.length) check(ExperimentUpload, request);
+      else checkExperimentRequest(request);
+      return {};
+    },
+    async run(input, { onProgress }) {
+      const { runExperiment } = await import("../experiments/experiment.js");
+      if (!input.files.length) return { result: runExperiment(checkExperimentRequest(input.request), onProgress) };
+      const { ascents, skipped } = await soundings(input);
+      return { result: runExperiment({ ...check(ExperimentUpload, input.request), ascents }, onProgress, skipped) };
+    },
+  },
+  rinex: {
+    lane: "long",
+    admit({ request }) {
+      const { options } = check(RinexUpload, request);
+      return { subject: { stationId: options?.stationId }, uses: priorNamed(options?.prior, "") };
+    },
+    async run({ request, files }, context) {
+      const { processRinex } = await import("../gnss/process.js");
+      const result = processRinex(files, check(RinexUpload, request).options ?? {}, context);
+      return { result, profiles: result.windows };
+    },
+  },
+};

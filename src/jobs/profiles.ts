@@ -1,0 +1,42 @@
+import type { Page, ProfileEntry, ProfileQuery } from "../schemas/listing.js";
+import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import type { JobClient } from "./client.js";
+import { isoTime, type JobRecord, timeMs } from "./store/record.js";
+
+async function profilesOf(jobs: JobClient, record: JobRecord): Promise<ProfileEntry[]> {
+  const text = await jobs.result(record);
+  if (text === undefined) return [];
+  const result = JSON.parse(text);
+  const windowed = record.kind === "rinex";
+  const retrievals: RetrievalResult[] = windowed ? result.windows : [result];
+  return retrievals.map(({ time, profile, column, quality }, index) => ({
+    jobId: record.id,
+    window: windowed ? index : undefined,
+    stationId: record.stationId,
+    time,
+    finishedAt: isoTime(record.finishedMs as number),
+    profile,
+    column,
+    quality,
+  }));
+}
+
+export async function listProfiles(jobs: JobClient, owner: string, query: ProfileQuery): Promise<Page<ProfileEntry>> {
+  const page = await jobs.list(owner, query, true);
+  const { from, to } = query;
+  const inRange = ({ time }: ProfileEntry) =>
+    (!from || timeMs(time) >= timeMs(from)) && (!to || timeMs(time) < timeMs(to));
+  const items: ProfileEntry[] = [];
+  // One result at a time, so that other requests get their turn.
+  for (const record of page.items) {
+    const profiles = (await profilesOf(jobs, record)).filter(inRange);
+    items.push(...(query.order === "newest" ? profiles.reverse() : profiles));
+  }
+  return { ...page, items };
+}
+
+/** A station's last profile by observation time, rejected ones aside. */
+export async function latestProfile(jobs: JobClient, owner: string, id: string): Promise<ProfileEntry | undefined> {
+  const record = await jobs.latest(owner, id);
+  return record && (await profilesOf(jobs, record)).findLast(({ quality }) => quality.grade !== "rejected");
+}

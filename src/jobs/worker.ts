@@ -1,0 +1,56 @@
+import { randomUUID } from "node:crypto";
+import { writeFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { LaneWorker } from "./lane-worker.js";
+import { outageReporter } from "./log.js";
+import { LaneQueue } from "./queue.js";
+import { auditOnConnect } from "./redis/audit.js";
+import { connect, withDeadline } from "./redis/connection.js";
+import type { Settings } from "./settings.js";
+import { sweep } from "./store/lifecycle.js";
+import { oldestOpenIds } from "./store/lookup.js";
+import { heartbeat } from "./store/stats.js";
+
+const CHORE_MS = 2000;
+/** Queues are first in, first out, so a job that is in none soon becomes one of the oldest. */
+const OLDEST_CHECKED = 200;
+
+/** Runs jobs until closed. It also removes expired jobs, and queues any that an API stored but died before queueing. */
+export function startWorker(
+  settings: Settings,
+  log: Logger,
+  sandboxEntry = new URL("./sandbox/main.js", import.meta.url),
+): { close(): Promise<void> } {
+  const id = randomUUID();
+  const report = outageReporter(log);
+  const redis = connect(settings, "patient", report);
+  auditOnConnect(redis, log);
+  const workers = settings.lanes.map((lane) => new LaneWorker(lane, { settings, log, report, sandboxEntry }));
+  let closing = false;
+
+  async function repeat(chore: () => Promise<unknown>): Promise<void> {
+    while (!closing) {
+      await chore().catch((error) => closing || report(error));
+      await sleep(CHORE_MS);
+    }
+  }
+  repeat(() => heartbeat(redis, id, settings.lanes, true));
+  repeat(() => sweep(redis));
+  const { heartbeatFile } = settings;
+  if (heartbeatFile) repeat(() => writeFile(heartbeatFile, id).catch(({ message }) => log.warn(message)));
+  for (const lane of settings.lanes) {
+    const queue = new LaneQueue(lane, redis, report);
+    repeat(async () => queue.add(await queue.lacking(await oldestOpenIds(redis, lane, OLDEST_CHECKED))));
+  }
+  log.info({ lanes: settings.lanes }, "worker started");
+
+  return {
+    async close() {
+      closing = true;
+      const farewell = withDeadline(heartbeat(redis, id, settings.lanes, false), 1000).catch(() => {});
+      await Promise.all([farewell, ...workers.map((worker) => worker.close())]);
+      redis.disconnect();
+    },
+  };
+}
