@@ -1,0 +1,88 @@
+import swagger from "@fastify/swagger";
+import swaggerUi from "@fastify/swagger-ui";
+import type { FastifyInstance } from "fastify";
+import { Ascent } from "../schemas/ascent.js";
+import { ExperimentOptions, ExperimentRequest, ExperimentResult } from "../schemas/experiment.js";
+import { Station } from "../schemas/fields.js";
+import { BatchOutcome, Job, JobSummary, StoredPrior } from "../schemas/job.js";
+import { ProfileEntry } from "../schemas/listing.js";
+import { BendingPass, CarrierPhasePass, DopplerPass, ExcessPathPass } from "../schemas/passes.js";
+import { PriorSummary } from "../schemas/prior.js";
+import { Problem } from "../schemas/problem.js";
+import { RetrievalRequest } from "../schemas/retrieval-request.js";
+import { Column, Diagnostics, Profile, Quality, RetrievalResult } from "../schemas/retrieval-result.js";
+import { RinexOptions, RinexResult } from "../schemas/rinex.js";
+import { SimulationRequest, SimulationResult } from "../schemas/simulation.js";
+import { VERSION } from "../version.js";
+import { EXAMPLE_NAME, exampleBodies } from "./examples.js";
+import { prepareExample } from "./try-it-out.js";
+
+/** The schemas that the document names, and refers to wherever they recur. */
+const COMPONENTS = {
+  ...{ RetrievalRequest, Station, ExcessPathPass, CarrierPhasePass, DopplerPass, BendingPass },
+  ...{ RetrievalResult, Profile, Column, Quality, Diagnostics, ProfileEntry },
+  ...{ SimulationRequest, SimulationResult, Ascent, PriorSummary, StoredPrior },
+  ...{ ExperimentRequest, ExperimentOptions, ExperimentResult, RinexOptions, RinexResult },
+  ...{ Job, JobSummary, BatchOutcome, Problem },
+};
+const NAMES = new Map(Object.entries(COMPONENTS).map(([name, schema]) => [JSON.stringify(schema), name]));
+
+function withReferences<T>(whole: T): T {
+  const refer = (key: string, value: { type?: unknown } | null) => {
+    const name = key !== "" && value?.type === "object" && NAMES.get(JSON.stringify(value));
+    return name ? { $ref: `${name}#` } : value;
+  };
+  return JSON.parse(JSON.stringify(whole, refer));
+}
+
+interface Operation {
+  operationId: string;
+  requestBody?: { content: Record<string, { example?: unknown }> };
+}
+
+function withExamples<T extends { paths?: object }>(document: T): T {
+  const bodies = exampleBodies();
+  const operations: Operation[] = Object.values(document.paths ?? {}).flatMap(Object.values);
+  for (const { operationId, requestBody } of operations) {
+    for (const [type, media] of Object.entries(requestBody?.content ?? {})) media.example = bodies[operationId]?.[type];
+  }
+  return document;
+}
+
+const DESCRIPTION = `Refractivity, humidity and precipitable water from GNSS passes near the horizon.
+
+All work is a job: submitting answers 202, or 200 with the finished job under \`Prefer: wait=N\`. Bodies may be gzipped. \
+Errors are RFC 9457 problems.
+
+In Swagger UI, a job, station or prior named \`${EXAMPLE_NAME}\` is first made from the examples, so that every route \
+can be tried on a fresh service.`;
+
+/** Describes the routes added after it, and serves Swagger UI at /docs. */
+export async function registerDocs(app: FastifyInstance): Promise<void> {
+  for (const [$id, schema] of Object.entries(COMPONENTS)) app.addSchema({ $id, ...withReferences(schema) });
+  await app.register(swagger, {
+    openapi: {
+      openapi: "3.1.0",
+      info: {
+        title: "Raysonde",
+        version: VERSION,
+        description: DESCRIPTION,
+        license: { name: "MIT", identifier: "MIT" },
+      },
+      tags: ["Work", "Jobs", "Profiles", "Priors", "Monitoring"].map((name) => ({ name })),
+      components: {
+        securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "If the service has keys." } },
+      },
+      security: [{ apiKey: [] }, {}],
+    },
+    refResolver: { buildLocalReference: (schema) => String(schema.$id) },
+    transform: ({ schema, url }) => ({ url, schema: schema && withReferences(schema) }),
+    transformObject: (document) => withExamples("openapiObject" in document ? document.openapiObject : {}),
+  });
+  await app.register(swaggerUi, {
+    routePrefix: "/docs",
+    theme: { title: "Raysonde API" },
+    // Colouring a result of thousands of numbers holds the browser up for seconds.
+    uiConfig: { requestInterceptor: prepareExample as never, syntaxHighlight: false, layout: "BaseLayout" },
+  });
+}

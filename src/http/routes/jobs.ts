@@ -1,0 +1,102 @@
+import type { FastifyRequest } from "fastify";
+import Negotiator from "negotiator";
+import Type from "typebox";
+import { FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../formats/results/index.js";
+import { ProblemError } from "../../jobs/problems.js";
+import { type JobRecord, summarise } from "../../jobs/store/record.js";
+import { Choice, Closed } from "../../schemas/fields.js";
+import { isUnfinished, Job, JobResult, JobSummary } from "../../schemas/job.js";
+import { awaitJob, sendJob } from "../answers.js";
+import type { App, Context } from "../context.js";
+import { answer, Binary, noContent, problems, WaitHeaders } from "../describe.js";
+import { EXAMPLE_NAME } from "../examples.js";
+
+const JobId = Closed({ id: Type.String({ description: "The job's id.", examples: [EXAMPLE_NAME] }) });
+const FormatQuery = Closed({
+  format: Type.Optional(Choice(Object.keys(FORMATS) as Format[], "Overrides Accept. Default json.")),
+});
+
+const contentType = (format: Format) => FORMATS[format].mediaType + (format === "netcdf" ? "" : "; charset=utf-8");
+
+function chooseFormat(request: FastifyRequest, { kind }: JobRecord, asked?: Format): Format {
+  const formats = formatsOf(kind);
+  const accepted = new Negotiator(request.raw).mediaType(formats.map(contentType));
+  const format = formats.find((offer) => (asked ? offer === asked : contentType(offer) === accepted));
+  if (format) return format;
+  const offers = formats.map((offer) => `${offer} (${FORMATS[offer].mediaType})`).join(", ");
+  throw new ProblemError("not-acceptable", `A result of kind ${kind} comes as ${offers}.`);
+}
+
+export function jobRoutes(app: App, { jobs }: Context): void {
+  const common = { tags: ["Jobs"], params: JobId };
+
+  async function resultOf(job: JobRecord): Promise<string | undefined> {
+    const result = await jobs.result(job);
+    if (job.status === "successful" && result === undefined)
+      throw new ProblemError("not-found", "The job has been removed.");
+    return result;
+  }
+
+  const getSchema = {
+    ...common,
+    operationId: "getJob",
+    summary: "A job, with its result once it has one",
+    headers: WaitHeaders,
+    response: { 200: answer("The job as it stands.", Job), ...problems(404) },
+  };
+  app.get("/v1/jobs/:id", { schema: getSchema }, async ({ owner, params }, reply) => {
+    const job = await awaitJob(jobs, reply, await jobs.get(owner, params.id));
+    return sendJob(reply, job, await resultOf(job));
+  });
+
+  const content = Object.values(FORMATS).map(({ mediaType }) => [
+    mediaType,
+    { schema: mediaType === FORMATS.json.mediaType ? JobResult : Binary("A file.") },
+  ]);
+  const resultSchema = {
+    ...common,
+    operationId: "getResult",
+    summary: "A job's result, in a format of your choice",
+    headers: WaitHeaders,
+    querystring: FormatQuery,
+    response: {
+      200: { description: "The result.", content: Object.fromEntries(content) },
+      ...problems(400, 404, 406, 409),
+    },
+  };
+  app.get("/v1/jobs/:id/result", { schema: resultSchema }, async (request, reply) => {
+    const found = await jobs.get(request.owner, request.params.id);
+    const format = chooseFormat(request, found, request.query.format);
+    const job = await awaitJob(jobs, reply, found);
+    const text = await resultOf(job);
+    if (text === undefined) {
+      if (isUnfinished(job.status)) reply.header("retry-after", 1);
+      const reason = summarise(job).error?.detail ?? "";
+      throw new ProblemError("no-result", `The job's status is ${job.status}. ${reason}`.trimEnd());
+    }
+    const result = JSON.parse(text);
+    const bytes = await renderResult(job.kind, result, format);
+    const disposition = format === "json" || format === "svg" ? "inline" : "attachment";
+    return reply
+      .type(contentType(format))
+      .header("content-disposition", `${disposition}; filename="${resultFileName(job.kind, result, format)}"`)
+      .header("content-security-policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:")
+      .header("vary", "Accept")
+      .send(bytes);
+  });
+
+  const deleteSchema = {
+    ...common,
+    operationId: "deleteJob",
+    summary: "Cancel an unfinished job, or remove a finished one",
+    response: {
+      200: answer("The job, dismissed; or as it ended, if it did so just now.", JobSummary),
+      204: noContent("Removed, with its result."),
+      ...problems(404),
+    },
+  };
+  app.delete("/v1/jobs/:id", { schema: deleteSchema }, async ({ owner, params }, reply) => {
+    const job = await jobs.dismissOrRemove(await jobs.get(owner, params.id));
+    return job ? sendJob(reply, job) : reply.code(204).send();
+  });
+}

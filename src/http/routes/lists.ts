@@ -1,0 +1,48 @@
+import Type from "typebox";
+import { ProblemError } from "../../jobs/problems.js";
+import { latestProfile, listProfiles } from "../../jobs/profiles.js";
+import { summarise } from "../../jobs/store/record.js";
+import { Closed } from "../../schemas/fields.js";
+import { JobPage, JobQuery, ProfileEntry, ProfilePage, ProfileQuery } from "../../schemas/listing.js";
+import type { App, Context } from "../context.js";
+import { answer, problems } from "../describe.js";
+import { EXAMPLE_NAME } from "../examples.js";
+
+export function listRoutes(app: App, { jobs }: Context): void {
+  const jobsSchema = {
+    operationId: "listJobs",
+    summary: "List jobs",
+    description: "In the order of finishing if status is a finished one; else in the order of acceptance.",
+    tags: ["Jobs"],
+    querystring: JobQuery,
+    response: { 200: answer("Jobs, without their results.", JobPage), ...problems(400) },
+  };
+  app.get("/v1/jobs", { schema: jobsSchema }, async ({ owner, query }) => {
+    const page = await jobs.list(owner, query);
+    return { ...page, items: page.items.map(summarise) };
+  });
+
+  const profilesSchema = {
+    operationId: "listProfiles",
+    summary: "List profiles",
+    description: "In the order of finishing, so a poller that keeps the cursor sees each once. Check quality.grade.",
+    tags: ["Profiles"],
+    querystring: ProfileQuery,
+    response: { 200: answer("Profiles of retrievals and of RINEX windows.", ProfilePage), ...problems(400) },
+  };
+  app.get("/v1/profiles", { schema: profilesSchema }, ({ owner, query }) => listProfiles(jobs, owner, query));
+
+  const latestSchema = {
+    operationId: "latestProfile",
+    summary: "A station's latest profile",
+    description: "By the time of the observations, however late they came. Rejected profiles are passed over.",
+    tags: ["Profiles"],
+    params: Closed({ id: Type.String({ description: "The station's id.", examples: [EXAMPLE_NAME] }) }),
+    response: { 200: answer("The profile.", ProfileEntry), ...problems(404) },
+  };
+  app.get("/v1/stations/:id/latest", { schema: latestSchema }, async ({ owner, params }) => {
+    const profile = await latestProfile(jobs, owner, params.id);
+    if (!profile) throw new ProblemError("not-found", "This station has no profile, or only rejected ones.");
+    return profile;
+  });
+}
