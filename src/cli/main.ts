@@ -8,6 +8,10 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./retrieve.js"),
   import("./rinex.js"),
   import("./experiment.js"),
+  import("./serve.js"),
+  import("./api.js"),
+  import("./worker.js"),
+  import("./submit.js"),
 ];
 
 const program = new Command("raysonde")

@@ -9,14 +9,21 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(ROOT, "dist/cli/main.js");
 
-const running = new Set();
+const running = new Map();
 const folders = [];
+const remove = (folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
 process.on("exit", () => {
-  for (const child of running) child.kill("SIGKILL");
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  for (const child of running.keys()) child.kill("SIGKILL");
 });
 
-/** A new folder that is removed when this process ends. */
+/** Kills every process that `launch` started, and removes the temporary folders. */
+export async function cleanUp() {
+  for (const child of running.keys()) child.kill("SIGKILL");
+  await Promise.all(running.values());
+  for (const folder of folders.splice(0)) remove(folder);
+}
+
+/** A new folder, until `cleanUp`. */
 export function temporaryFolder() {
   folders.push(mkdtempSync(join(tmpdir(), "raysonde-test-")));
   return folders.at(-1);
@@ -40,7 +47,6 @@ export async function until(probe, timeoutMs = 60_000) {
 export function launch(command, args, env = {}, options = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(RAYSONDE_|REDIS_|HOST$|PORT$)/.test(name));
   const child = spawn(command, args, { env: { ...Object.fromEntries(inherited), ...env }, ...options });
-  running.add(child);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
@@ -51,6 +57,7 @@ export function launch(command, args, env = {}, options = {}) {
     running.delete(child);
     return code ?? signal;
   });
+  running.set(child, exited);
   return {
     pid: child.pid,
     exited,
@@ -74,7 +81,9 @@ export const raysonde = (args, env, options) => launch(process.execPath, [CLI, .
 
 /** Runs `raysonde serve` on a free port, with a Redis and a data folder of its own. Gives `{ url, stop, … }`. */
 export async function startService(env = {}) {
-  const service = raysonde(["serve"], { PORT: "0", RAYSONDE_DATA_DIR: temporaryFolder(), ...env });
+  const folder = temporaryFolder();
+  const service = raysonde(["serve"], { PORT: "0", RAYSONDE_DATA_DIR: folder, ...env });
+  service.exited.then(() => remove(folder));
   const [, url] = await service.printed(/Raysonde is ready at (http:\S+)/);
   return { ...service, url };
 }

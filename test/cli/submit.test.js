@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { clientOf, retrievalAt } from "../support/client.js";
+import { cleanUp, raysonde, temporaryFolder, until } from "../support/service.js";
+import { freePort, startApi, startStack } from "../support/stack.js";
+
+const KEY = "0123456789abcdef";
+let stack;
+beforeAll(async () => {
+  stack = await startStack({ RAYSONDE_API_KEYS: KEY });
+});
+afterAll(cleanUp);
+
+/** Writes the files into a new folder and submits them from there. */
+async function submit(files, args = [], env = {}) {
+  const cwd = temporaryFolder();
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
+  const settings = { RAYSONDE_URL: stack.api.url, RAYSONDE_API_KEY: KEY, ...env };
+  const run = raysonde(["submit", "-o", "out", ...args, ...Object.keys(files)], settings, { cwd });
+  const code = await run.exited;
+  const written = readdirSync(join(cwd, "out")).map((name) => [name, readFileSync(join(cwd, "out", name), "utf8")]);
+  return { code, output: run.output(), written: Object.fromEntries(written) };
+}
+const text = (...args) => JSON.stringify(retrievalAt(...args));
+const jobCount = async (station) => (await clientOf(stack.api, KEY).list("/v1/jobs", { station })).items.length;
+
+test("writes a result for each request, and a second run makes no new job", async () => {
+  const files = { "a.json": `\uFEFF${text("a")}`, "b.jsonl.gz": gzipSync(`${text("b1")}\r\n${text("b2")}\r\n`) };
+  const first = await submit(files);
+  expect(first.code).toBe(0);
+  const stations = Object.entries(first.written).map(([name, result]) => [name, JSON.parse(result).station.id]);
+  expect(Object.fromEntries(stations)).toEqual({
+    "a.result.json": "a",
+    "b.1.result.json": "b1",
+    "b.2.result.json": "b2",
+  });
+
+  const second = await submit(files, ["--format", "csv"]);
+  expect(second.output).toMatch(/a\.result\.csv \(submitted /);
+  expect(second.written["b.2.result.csv"]).toContain("b2");
+  expect(await jobCount("a")).toBe(1);
+  await submit(files, ["--again"]);
+  expect(await jobCount("a")).toBe(2);
+});
+
+test("a bad request gives 2 and its cause, and spares the rest", async () => {
+  const { code, output, written } = await submit({
+    "bad.json": text("S", { time: 1 }),
+    "cut.json": "{",
+    "good.json": text("S"),
+  });
+  expect(code).toBe(2);
+  expect(output).toMatch(/^raysonde: bad\.json: \/time: Got 1/m);
+  expect(output).toMatch(/^raysonde: cut\.json: Not valid JSON/m);
+  expect(Object.keys(written)).toEqual(["good.result.json"]);
+});
+
+test("a failed job gives 2, a rejected profile 3, and a wrong key 1", async () => {
+  expect(await submit({ "a.rnx": "junk" }, ["--rinex"])).toMatchObject({
+    code: 2,
+    output: expect.stringMatching(/Job .* failed/),
+  });
+  const noisy = retrievalAt("noisy");
+  for (const [i, observation] of noisy.passes[0].observations.entries()) observation.excessPathM += i % 2 ? 2 : -2;
+  expect(await submit({ "n.json": JSON.stringify(noisy) })).toMatchObject({
+    code: 3,
+    written: { "n.result.json": expect.any(String) },
+  });
+  expect((await submit({ "a.json": text("S") }, [], { RAYSONDE_API_KEY: "wrong" })).code).toBe(1);
+});
+
+test("gives 75 when its time is up, and otherwise retries through an outage", async () => {
+  const port = String(await freePort());
+  const env = { RAYSONDE_URL: `http://127.0.0.1:${port}` };
+  const absent = await submit({ "a.json": text("late") }, ["--timeout", "1"], env);
+  expect(absent).toMatchObject({ code: 75, output: expect.stringContaining("ECONNREFUSED") });
+
+  const patient = submit({ "a.json": text("late") }, [], env);
+  const cutOff = await startApi({ ...stack.env, PORT: port, REDIS_URL: `redis://127.0.0.1:${await freePort()}` });
+  await until(() =>
+    clientOf(cutOff, KEY)
+      .get("/metrics")
+      .expect(/route="\/v1\/retrievals",status="503"/),
+  );
+  await cutOff.stop();
+  await startApi({ ...stack.env, PORT: port });
+  expect((await patient).code).toBe(0);
+  expect(await jobCount("late")).toBe(1);
+});

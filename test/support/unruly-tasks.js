@@ -1,0 +1,29 @@
+// The real work, but a job whose station is named for a misdeed commits it first.
+import { existsSync } from "node:fs";
+import { KINDS } from "../../dist/jobs/kinds.js";
+import { serveTasks } from "../../dist/jobs/sandbox/inside.js";
+
+const pause = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+const MISDEEDS = {
+  /** Holds its thread until the test makes this file. */
+  block(file, { onProgress }) {
+    onProgress(0.4);
+    while (!existsSync(file)) pause(20);
+  },
+  heap() {
+    for (const kept = []; ; ) kept.push(new Array(100_000).fill(0.5));
+  },
+  buffers() {
+    for (const kept = []; kept.length < 300; pause(5)) kept.push(new Float64Array(500_000).fill(1));
+  },
+  crash: () => process.kill(process.pid, "SIGKILL"),
+  bug: () => null.field,
+  nan: () => ({ result: { values: [1, Number.NaN] } }),
+};
+
+serveTasks(async (kind, input, context) => {
+  const id = input.request.station?.id ?? input.request.options?.stationId ?? "";
+  const [, misdeed, argument] = /^(\w*) ?(.*)/.exec(id);
+  return MISDEEDS[misdeed]?.(argument, context) ?? KINDS[kind].run(input, context);
+});

@@ -1,0 +1,5 @@
+// The real worker, with the module named on the command line in its sandboxes.
+import { runDaemon } from "../../dist/cli/daemon.js";
+import { startWorker } from "../../dist/jobs/worker.js";
+
+await runDaemon("worker", async (settings, log) => startWorker(settings, log, new URL(process.argv[2])));
