@@ -11,6 +11,7 @@ import Fastify, {
 import type { JobClient } from "../jobs/client.js";
 import { ProblemError, problem, toProblem } from "../jobs/problems.js";
 import type { Settings } from "../jobs/settings.js";
+import { webFiles } from "../web/files.js";
 import { guard } from "./access.js";
 import { LONGEST_WAIT_S, sendProblem } from "./answers.js";
 import { BodyReader } from "./body.js";
@@ -72,6 +73,9 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
   const renderMetrics = collectMetrics(app, jobs);
   await registerDocs(app);
   healthRoutes(app, context);
+  for (const { path, headers, body } of webFiles()) {
+    app.get(path, { schema: { hide: true } }, (_request, reply) => reply.headers(headers).send(body));
+  }
   await app.register(async (guarded) => {
     await guard(guarded, settings);
     for (const routes of [submissionRoutes, batchRoute, listRoutes, jobRoutes, priorRoutes]) routes(guarded, context);
