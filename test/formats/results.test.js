@@ -139,6 +139,13 @@ describe.skipIf(!hasNcdump)("netCDF, read back by ncdump", () => {
     expect(values("time")).toEqual([Date.UTC(2020, 5, 25, 9) / 1000]);
   });
 
+  test("the netCDF library writes the same bytes for the same contents", async () => {
+    const { header, data } = await dump("rinex", day);
+    const path = join(temporaryFolder(), "again.nc");
+    execFileSync("ncgen", ["-k", "classic", "-o", path], { input: `${header}\ndata:\n${data}` });
+    expect(readFileSync(path).equals(await renderResult("rinex", day, "netcdf"))).toBe(true);
+  });
+
   test("a series is a timeSeriesProfile whose references all exist", async () => {
     const { header, values } = await dump("rinex", day);
     expect(header).toContain(':featureType = "timeSeriesProfile"');

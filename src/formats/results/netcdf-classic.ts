@@ -19,6 +19,7 @@ export interface Dataset {
 }
 
 export const FILL_DOUBLE = 9.969209968386869e36;
+const FILL_BYTE = 0x81;
 
 const TAGS = { dimensions: 10, variables: 11, attributes: 12 };
 
@@ -60,7 +61,12 @@ function attributeList(attributes: Attributes): Buffer[] {
 
 export function writeNetcdf({ dimensions, attributes, variables }: Dataset): Uint8Array {
   const dimensionNames = Object.keys(dimensions);
-  const data = variables.map((variable) => encode(variable.values));
+  const data = variables.map(({ values }) => {
+    const encoded = encode(values);
+    // The header is padded with zeros, but data with their fill value.
+    if (values instanceof Int8Array) encoded.bytes.fill(FILL_BYTE, values.length);
+    return encoded;
+  });
   const header = (dataStart: number): Buffer => {
     let end = dataStart;
     const entries = variables.map((variable, i) => {

@@ -30,7 +30,7 @@ function decode(bytes: Uint8Array): string {
 
 /** Text with plain line feeds, however an editor or a spreadsheet saved it. */
 export function decodeText(bytes: Uint8Array): string {
-  const text = decode(bytes).replace(/\r*\n|\r/g, "\n");
+  const text = decode(bytes).replace(/\r\r?\n|\r/g, "\n");
   let end = text.length;
   // Old Windows tools end a file with Ctrl-Z, and a copy cut short may be padded with zeros.
   while (end > 0 && "\x1a\0".includes(text[end - 1])) end--;
