@@ -4,6 +4,7 @@ import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "
 import { daysApartInYear, YEAR_DAYS } from "../../dist/earth/iso-time.js";
 import { cholesky } from "../../dist/inversion/dense.js";
 import { seededRandom } from "../../dist/inversion/random.js";
+import { clamp } from "../../dist/inversion/statistics.js";
 import {
   addCorrelatedVariance,
   makeRelative,
@@ -91,6 +92,21 @@ function addUnseenVariance(moments, group) {
     HUMIDITY_AT,
     MOIST_LEVELS_M.map((h) => 0.04 * below(8000)(h)),
     1500,
+  );
+  // Inversions are local habits: of humidity atop the mixed layer, unless the air is near saturation, and of temperature over cold ground.
+  const unsaturated = clamp((0.95 - moments.mean[HUMIDITY_AT]) / 0.2, 0.3, 1);
+  addCorrelatedVariance(
+    covariance,
+    HUMIDITY_AT,
+    MOIST_LEVELS_M.map((h) => 0.12 * unsaturated * bell(h - 2200, 1500)),
+    700,
+  );
+  const cold = clamp((280 - moments.mean[0]) / 15, 0, 1);
+  addCorrelatedVariance(
+    covariance,
+    0,
+    LEVELS_M.map((h) => 2.5 * cold * below(3000)(h)),
+    800,
   );
   makeSpecific(moments, grid);
 }

@@ -46,6 +46,7 @@ export const SITES = [
 ];
 export const TIGR_CREDIT = "TIGR-2000, Laboratoire de Météorologie Dynamique";
 
+const AT_1_KM = LEVELS_M.indexOf(1000);
 const AT_5_KM = LEVELS_M.indexOf(5000);
 
 /** The inverse of `raiseState`. */
@@ -67,9 +68,15 @@ function toMember(sounding, aloft, source, weight) {
   return { source, weight, latitudeDeg, dayOfYear: dayOfYear(ascent.time), relative, state };
 }
 
-/** Some global ascents carry a wrong latitude: air at 5 km is never this cold so near the equator. */
-const isMisplaced = ({ latitudeDeg, relative }) =>
-  relative[AT_5_KM] < 266 - Math.max(Math.abs(latitudeDeg) - 15, 0) * 1.1;
+/**
+ * Some global profiles of the warm latitudes cannot be real at sea level: too cold at 5 km, or with a deep cold layer
+ * at the bottom that is most often found where the true ground is high.
+ */
+function isImplausible({ latitudeDeg, relative }) {
+  const beyondTropicsDeg = Math.max(Math.abs(latitudeDeg) - 15, 0);
+  if (relative[AT_5_KM] < 266 - 1.1 * beyondTropicsDeg || relative[0] < 290 - 1.2 * beyondTropicsDeg) return true;
+  return Math.abs(latitudeDeg) < 40 && relative[AT_1_KM] > relative[0] + 2 && relative[0] < 295;
+}
 
 /** A global ascent like the sounding at its top, to lend it a real upper atmosphere. */
 function donorFor(sounding, donors, turn) {
@@ -88,7 +95,7 @@ export function loadMembers() {
   const mesosphere = new Float64Array(PRESSURE_AT + 1).fill(190, 0, HUMIDITY_AT);
   const global = toSoundings(TIGR_FILES.flatMap(readAscents), [])
     .map((sounding) => toMember(sounding, mesosphere, "TIGR", 1))
-    .filter((member) => !isMisplaced(member));
+    .filter((member) => !isImplausible(member));
   const local = SITES.flatMap(({ name, file, weight }) =>
     toSoundings(readAscents(file), []).map((sounding, i, all) =>
       toMember(sounding, donorFor(sounding, global, i), name, weight / all.length),

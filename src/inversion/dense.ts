@@ -27,6 +27,12 @@ export function identity(size: number): Matrix {
 export const row = ({ columns, data }: Matrix, i: number): Float64Array =>
   data.subarray(i * columns, (i + 1) * columns);
 
+export function column({ rows, columns, data }: Matrix, j: number): Float64Array {
+  const result = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) result[i] = data[i * columns + j];
+  return result;
+}
+
 export function dotAt(a: Float64Array, aStart: number, b: Float64Array, bStart: number, length: number): number {
   // Two sums, so that one addition need not wait for the last.
   let even = 0;
@@ -53,29 +59,88 @@ export function addAt(
   for (let i = 0; i < length; i++) y[yStart + i] += factor * x[xStart + i];
 }
 
+/** out = A x, from `outStart`, for the stretch of x that begins at `xStart`. Four rows share each load of x. */
+function applyAt(
+  { rows, columns, data }: Matrix,
+  x: Float64Array,
+  xStart: number,
+  out: Float64Array,
+  outStart: number,
+): void {
+  let i = 0;
+  for (; i + 3 < rows; i += 4) {
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let j = 0, at = i * columns; j < columns; j++, at++) {
+      const value = x[xStart + j];
+      s0 += value * data[at];
+      s1 += value * data[at + columns];
+      s2 += value * data[at + 2 * columns];
+      s3 += value * data[at + 3 * columns];
+    }
+    out[outStart + i] = s0;
+    out[outStart + i + 1] = s1;
+    out[outStart + i + 2] = s2;
+    out[outStart + i + 3] = s3;
+  }
+  for (; i < rows; i++) out[outStart + i] = dotAt(data, i * columns, x, xStart, columns);
+}
+
+/**
+ * out += Σ factors[i] · (row first + i of A), over the first `length` columns. Four rows share each load and store of
+ * `out`, which doubles the speed.
+ */
+export function addRows(
+  out: Float64Array,
+  outStart: number,
+  factors: Float64Array,
+  count: number,
+  { columns, data }: Matrix,
+  first = 0,
+  length = columns,
+): void {
+  let i = 0;
+  for (; i + 3 < count; i += 4) {
+    const f0 = factors[i];
+    const f1 = factors[i + 1];
+    const f2 = factors[i + 2];
+    const f3 = factors[i + 3];
+    const r0 = (first + i) * columns;
+    const r1 = r0 + columns;
+    const r2 = r1 + columns;
+    const r3 = r2 + columns;
+    for (let j = 0; j < length; j++)
+      out[outStart + j] += f0 * data[r0 + j] + f1 * data[r1 + j] + f2 * data[r2 + j] + f3 * data[r3 + j];
+  }
+  for (; i < count; i++) addAt(out, outStart, factors[i], data, (first + i) * columns, length);
+}
+
 /** A x */
-export function apply({ rows, columns, data }: Matrix, x: Float64Array): Float64Array {
-  const result = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) result[i] = dotAt(data, i * columns, x, 0, columns);
+export function apply(a: Matrix, x: Float64Array): Float64Array {
+  const result = new Float64Array(a.rows);
+  applyAt(a, x, 0, result, 0);
   return result;
 }
 
 /** Aᵀ x */
-export function applyTransposed({ rows, columns, data }: Matrix, x: Float64Array): Float64Array {
-  const result = new Float64Array(columns);
-  for (let i = 0; i < rows; i++) addAt(result, 0, x[i], data, i * columns, columns);
+export function applyTransposed(a: Matrix, x: Float64Array): Float64Array {
+  const result = new Float64Array(a.columns);
+  addRows(result, 0, x, a.rows, a);
   return result;
 }
 
 /** A Bᵀ */
 export function timesTransposed(a: Matrix, b: Matrix): Matrix {
   const result = zeros(a.rows, b.rows);
-  const length = a.columns;
-  for (let i = 0; i < a.rows; i++) {
-    for (let j = 0; j < b.rows; j++)
-      result.data[i * b.rows + j] = dotAt(a.data, i * length, b.data, j * length, length);
-  }
+  for (let i = 0; i < a.rows; i++) applyAt(b, a.data, i * a.columns, result.data, i * b.rows);
   return result;
+}
+
+/** Copies the lower triangle into the upper. */
+export function mirror({ rows: size, data }: Matrix): void {
+  for (let i = 1; i < size; i++) for (let j = 0; j < i; j++) data[j * size + i] = data[i * size + j];
 }
 
 export function transpose({ rows, columns, data }: Matrix): Matrix {
@@ -114,12 +179,16 @@ export function solveLowerAt({ rows: size, data: l }: Matrix, x: Float64Array, s
   }
 }
 
-/** A ← L⁻¹ A */
-export function solveLowerRows({ rows: size, data: l }: Matrix, { columns, data }: Matrix): void {
+/** A ← L⁻¹ A, for the rows of A that begin at `first`. */
+export function solveLowerRows({ rows: size, data: l }: Matrix, a: Matrix, first = 0): void {
+  const { columns, data } = a;
+  const factors = new Float64Array(size);
   for (let i = 0; i < size; i++) {
-    for (let j = 0; j < i; j++) addAt(data, i * columns, -l[i * size + j], data, j * columns, columns);
+    const start = (first + i) * columns;
     const scale = 1 / l[i * size + i];
-    for (let c = i * columns; c < (i + 1) * columns; c++) data[c] *= scale;
+    for (let c = start; c < start + columns; c++) data[c] *= scale;
+    for (let j = 0; j < i; j++) factors[j] = -scale * l[i * size + j];
+    addRows(data, start, factors, i, a, first);
   }
 }
 

@@ -1,56 +1,54 @@
-import { addAt, dotAt, type Matrix } from "./dense.js";
+import { addRows, apply, inner, type Matrix, zeros } from "./dense.js";
 
 /** A direction that moves the data by less than this many standard errors cannot change the solution. */
-const NEGLIGIBLE_SIGMAS = 1e-3;
+const NEGLIGIBLE_SIGMAS = 5e-3;
+/** Below this share of the strongest direction, what is left is rounding. */
+const ROUNDING_SHARE = 1e-7;
+const MOST_DIRECTIONS = 32;
 
 export interface Reduction {
   /** Orthonormal rows in data space: the only directions in which the unknowns can be seen. */
   basis: Matrix;
-  /** The kernel in that basis. */
-  kernel: Matrix;
+  /** The system in that basis. */
+  reduced: Matrix;
 }
 
 /**
  * Compresses any number of white observations to the dozen or so that carry information, by Gram-Schmidt with pivoting.
  * The cost is linear in the observations, and all that follows is independent of their number.
  *
- * @param responses one row for each unknown: its effect on each observation. It is overwritten.
- * @param scales the size that each unknown may have.
+ * @param system a row for each observation, a column for each unknown.
+ * @param scales the size that each unknown may have; 0 for a column that is only carried along.
  */
-export function reduce(responses: Matrix, scales: Float64Array): Reduction {
-  const { rows: unknowns, columns: count, data } = responses;
-  const most = Math.min(unknowns, count);
-  const kernel = new Float64Array(most * unknowns);
-  const sizes = scales.map((scale, j) => scale ** 2 * dotAt(data, j * count, data, j * count, count));
-  const pivots: number[] = [];
-  while (pivots.length < most) {
-    let pivot = 0;
-    for (let j = 1; j < unknowns; j++) if (sizes[j] > sizes[pivot]) pivot = j;
-    if (!(sizes[pivot] > NEGLIGIBLE_SIGMAS ** 2)) break;
+export function reduce(system: Matrix, scales: Float64Array): Reduction {
+  const { rows: count, columns, data } = system;
+  const most = Math.min(columns, count, MOST_DIRECTIONS);
+  const basis = { ...zeros(most, count), rows: 0 };
+  const reduced = { ...zeros(most, columns), rows: 0 };
+  const sizes = new Float64Array(columns);
+  for (let i = 0; i < count; i++) for (let j = 0; j < columns; j++) sizes[j] += data[i * columns + j] ** 2;
+  const direction = new Float64Array(count);
+  for (let least = NEGLIGIBLE_SIGMAS ** 2; basis.rows < most; reduced.rows = ++basis.rows) {
+    let [pivot, largest] = [-1, least];
+    for (let j = 0; j < columns; j++)
+      if (sizes[j] * scales[j] ** 2 > largest) [pivot, largest] = [j, sizes[j] * scales[j] ** 2];
+    if (pivot < 0) break;
+    least = Math.max(least, ROUNDING_SHARE ** 2 * largest);
 
-    const start = pivot * count;
-    const length = Math.sqrt(dotAt(data, start, data, start, count));
-    for (let i = start; i < start + count; i++) data[i] /= length;
-    const kernelRow = pivots.length * unknowns;
-    kernel[kernelRow + pivot] = length;
-    sizes[pivot] = -1;
-    for (let j = 0; j < unknowns; j++) {
-      if (sizes[j] < 0) continue;
-      const along = dotAt(data, start, data, j * count, count);
-      kernel[kernelRow + j] = along;
-      let left = 0;
-      for (let i = 0, at = j * count; i < count; i++, at++) {
-        data[at] -= along * data[start + i];
-        left += data[at] * data[at];
-      }
-      sizes[j] = scales[j] ** 2 * left;
+    for (let i = 0; i < count; i++) direction[i] = data[i * columns + pivot];
+    // Twice, as once leaves rounding errors that are large beside what remains.
+    for (let turn = 0; turn < 2; turn++) {
+      const along = apply(basis, direction);
+      for (let k = 0; k < along.length; k++) along[k] = -along[k];
+      addRows(direction, 0, along, basis.rows, basis);
     }
-    pivots.push(pivot);
+    const length = Math.sqrt(inner(direction, direction));
+    for (let i = 0; i < count; i++) direction[i] /= length;
+    basis.data.set(direction, basis.rows * count);
+    const start = reduced.rows * columns;
+    addRows(reduced.data, start, direction, count, system);
+    for (let j = 0; j < columns; j++) sizes[j] -= reduced.data[start + j] ** 2;
+    sizes[pivot] = 0;
   }
-  const basis = new Float64Array(pivots.length * count);
-  for (const [i, pivot] of pivots.entries()) addAt(basis, i * count, 1, data, pivot * count, count);
-  return {
-    basis: { rows: pivots.length, columns: count, data: basis },
-    kernel: { rows: pivots.length, columns: unknowns, data: kernel.subarray(0, pivots.length * unknowns) },
-  };
+  return { basis, reduced };
 }

@@ -1,11 +1,11 @@
 import {
   addMatrix,
-  addOuter,
+  addRows,
   applyTransposed,
   cholesky,
   copy,
   type Matrix,
-  row,
+  mirror,
   solveFactored,
   solveLowerRows,
   timesTransposed,
@@ -48,6 +48,12 @@ export function learnedFactor({ response, lower }: LinearSolution): Matrix {
 export function errorCovariance(covariance: Matrix, solution: LinearSolution): Matrix {
   const factor = learnedFactor(solution);
   const result = copy(covariance);
-  for (let i = 0; i < factor.rows; i++) addOuter(result, -1, row(factor, i));
+  const { rows, columns, data } = factor;
+  const column = new Float64Array(rows);
+  for (let i = 0; i < columns; i++) {
+    for (let k = 0; k < rows; k++) column[k] = -data[k * columns + i];
+    addRows(result.data, i * columns, column, rows, factor, 0, i + 1);
+  }
+  mirror(result);
   return result;
 }

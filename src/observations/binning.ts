@@ -2,17 +2,17 @@ import { mean } from "../inversion/statistics.js";
 import type { Tracer } from "../rays/tracer.js";
 import { predict } from "./forward.js";
 import type { Predictions } from "./jumps.js";
-import type { Sample, Track } from "./track.js";
+import { isPath, type Sample, type Track } from "./track.js";
 
-/** A track holds two or three independent numbers; this many bins lose none of them. */
-export const BIN_COUNT = 64;
+/** A track holds two or three independent numbers, and fewer in real air; this many bins lose none of them. */
+const BIN_COUNTS = { layered: 64, real: 32 };
 /** In real air, averaging stops helping here: multipath is not white. */
 const LEAST_SIGMA_SHARE = 0.2;
 
 /** Bins are even in this, so that they are narrow near the horizon, where the signal changes fast. */
 const position = ({ elevationRad }: Sample): number => Math.log(Math.max(elevationRad, -0.04) + 0.05);
 
-function merge(members: Sample[], layered: boolean): Sample {
+function merge(track: Track, members: Sample[], layered: boolean): Sample {
   const [first] = members;
   const average = (pick: (sample: Sample) => number | undefined) => mean(members.map((sample) => pick(sample) ?? 0));
   return {
@@ -21,7 +21,9 @@ function merge(members: Sample[], layered: boolean): Sample {
     sigma: first.sigma * Math.max(members.length ** -0.5, layered ? 0 : LEAST_SIGMA_SHARE),
     elevationRad: average(({ elevationRad }) => elevationRad),
     rangeM: average(({ rangeM }) => rangeM),
-    antennaRadiusM: average(({ antennaRadiusM }) => antennaRadiusM),
+    antennaRadiusM: isPath(track)
+      ? members[members.length >> 1].antennaRadiusM
+      : average(({ antennaRadiusM }) => antennaRadiusM),
     azimuthRad: Math.atan2(
       average(({ azimuthRad }) => Math.sin(azimuthRad)),
       average(({ azimuthRad }) => Math.cos(azimuthRad)),
@@ -36,20 +38,21 @@ function merge(members: Sample[], layered: boolean): Sample {
 /** Averages a dense track in bins of elevation. What is averaged is the departure from the first guess, which is nearly straight. */
 export function binTrack(track: Track, predictions: Predictions, tracer: Tracer, layered: boolean): void {
   const { samples } = track;
-  if (samples.length <= BIN_COUNT) return;
+  const binCount = layered ? BIN_COUNTS.layered : BIN_COUNTS.real;
+  if (samples.length <= binCount) return;
   const start = position(samples[0]);
-  const width = (position(samples[samples.length - 1]) - start) / BIN_COUNT || 1;
+  const width = (position(samples[samples.length - 1]) - start) / binCount || 1;
   const bins: Sample[][] = [];
   let reached = -1;
   for (const [i, sample] of samples.entries()) {
-    const bin = Math.min(Math.floor((position(sample) - start) / width), BIN_COUNT - 1);
+    const bin = Math.min(Math.floor((position(sample) - start) / width), binCount - 1);
     if (bin > reached || sample.arc !== samples[i - 1].arc) bins.push([]);
     reached = Math.max(reached, bin);
     bins[bins.length - 1].push(sample);
   }
   track.samples = bins.map((members) => {
     if (members.length === 1) return members[0];
-    const bin = merge(members, layered);
+    const bin = merge(track, members, layered);
     const predicted = predict(track, bin, tracer);
     if (predicted === undefined) return members[0];
     bin.value = predicted + mean(members.map((sample) => sample.value - (predictions.get(sample) ?? 0)));

@@ -1,3 +1,4 @@
+import { RAD_PER_DEG } from "../earth/constants.js";
 import { mean } from "../inversion/statistics.js";
 import type { Tracer } from "../rays/tracer.js";
 import { FEWEST_OBSERVATIONS } from "../schemas/passes.js";
@@ -8,7 +9,7 @@ import { predict } from "./forward.js";
 import { airAllowance, driftSigma, type Predictions, repairJumps } from "./jumps.js";
 import { splitLegs } from "./legs.js";
 import { toTrack, zenithTrack } from "./passes.js";
-import { hasConstant, type Sample, type Track } from "./track.js";
+import { hasConstant, isPath, type Sample, type Track } from "./track.js";
 
 /** With more constants than this a pass says little, and its cost would grow as their cube. */
 const MOST_ARCS = 24;
@@ -54,7 +55,18 @@ export function keepsEnough(track: Track, log: EditLog, count = track.samples.le
   return track.samples.length > 0;
 }
 
+/** Lets neighbours share a radius of curvature, and so the tracer's layers, where that changes a path by under 0.5 mm. */
+function shareRadii({ samples }: Track): void {
+  let sharedM = 0;
+  for (const sample of samples) {
+    const toleranceM = 30 * (1 + (sample.elevationRad / RAD_PER_DEG) ** 2);
+    if (Math.abs(sample.antennaRadiusM - sharedM) > toleranceM) sharedM = sample.antennaRadiusM;
+    sample.antennaRadiusM = sharedM;
+  }
+}
+
 function screen(track: Track, tracer: Tracer, layered: boolean, log: EditLog): boolean {
+  if (isPath(track)) shareRadii(track);
   const predictions: Predictions = new Map();
   const unreached = track.samples.filter((sample) => {
     const predicted = predict(track, sample, tracer);

@@ -1,4 +1,14 @@
-import { addAt, cholesky, dotAt, type Matrix, solveLowerAt, zeros } from "../inversion/dense.js";
+import {
+  addAt,
+  addRows,
+  cholesky,
+  dotAt,
+  type Matrix,
+  row,
+  solveLowerAt,
+  solveLowerRows,
+  zeros,
+} from "../inversion/dense.js";
 import { errorCovarianceOf } from "./error-model.js";
 import { hasConstant, type Track } from "./track.js";
 
@@ -44,6 +54,18 @@ export class Whitener {
     solveLowerAt(this.lower, x, start, firstNonZero);
     for (let k = 0; k < constants.rows; k++) {
       addAt(x, start, -dotAt(constants.data, k * size, x, start, size), constants.data, k * size, size);
+    }
+  }
+
+  /** The same for every column of a system at once, in its rows from `first`. */
+  whitenRows(system: Matrix, first: number): void {
+    const { columns, data } = system;
+    solveLowerRows(this.lower, system, first);
+    for (let k = 0; k < this.constants.rows; k++) {
+      const constant = row(this.constants, k);
+      const along = new Float64Array(columns);
+      addRows(along, 0, constant, this.size, system, first);
+      for (let i = 0; i < this.size; i++) addAt(data, (first + i) * columns, -constant[i], along, 0, columns);
     }
   }
 

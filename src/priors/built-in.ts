@@ -3,7 +3,7 @@ import { locate } from "../atmosphere/interpolation.js";
 import { PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { saturationPressureHpa } from "../atmosphere/moist-air.js";
 import { YEAR_DAYS } from "../earth/iso-time.js";
-import { addAt, type Matrix, timesTransposed, zeros } from "../inversion/dense.js";
+import { addAt, dotAt, type Matrix, mirror, zeros } from "../inversion/dense.js";
 import { temperatureBelowK } from "./altitude.js";
 import type { Climatology, Occasion, Season } from "./climatology.js";
 import { measuredVaporHpa } from "./conditioning.js";
@@ -34,6 +34,7 @@ export interface AirMassTable {
 const SURFACE_REACH_K = 3;
 const SURFACE_REACH_SHARE = 0.15;
 const LEAST_WEIGHT = 0.002;
+const TRIANGLE_SIZE = (PRESSURE_AT * (PRESSURE_AT + 1)) / 2;
 const THIN_DATA_WIDENING = 1.25;
 
 function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
@@ -47,7 +48,7 @@ export class AirMassClimatology implements Climatology {
   readonly name = "built-in";
   readonly digest: string;
   private readonly means: Float64Array[];
-  private readonly covariances: Matrix[] = [];
+  private readonly secondMoments: Float64Array[] = [];
 
   constructor(private readonly table: AirMassTable) {
     this.digest = table.digest;
@@ -65,23 +66,8 @@ export class AirMassClimatology implements Climatology {
     const thin = thinDataFlag(occasion, share);
     const weights = this.weights(occasion, share);
     const mean = this.blendMeans(weights, occasion);
-    const covariance = zeros(STATE_SIZE, STATE_SIZE);
-    const widening = thin ? THIN_DATA_WIDENING ** 2 : 1;
-    let ascentCount = 0;
-    for (const [i, weight] of weights.entries()) {
-      if (!weight) continue;
-      const own = this.covariance(i).data;
-      const offset = this.means[i].map((x, j) => x - mean[j]);
-      const factor = weight * widening;
-      for (let a = 0; a < PRESSURE_AT; a++) {
-        for (let b = 0, at = a * STATE_SIZE; b <= a; b++, at++)
-          covariance.data[at] += factor * (own[at] + offset[a] * offset[b]);
-      }
-      ascentCount += this.table.airMasses[i].ascentCount;
-    }
-    for (let a = 0; a < PRESSURE_AT; a++) {
-      for (let b = 0; b < a; b++) covariance.data[b * STATE_SIZE + a] = covariance.data[a * STATE_SIZE + b];
-    }
+    const covariance = this.blendCovariances(weights, mean, thin ? THIN_DATA_WIDENING ** 2 : 1);
+    const ascentCount = this.table.airMasses.reduce((sum, mass, i) => sum + (weights[i] ? mass.ascentCount : 0), 0);
     covariance.data[STATE_SIZE ** 2 - 1] = seaLevelPressure(latitudeDeg, occasion.dayOfYear).sigmaHpa ** 2;
     return {
       moments: { mean, covariance },
@@ -121,18 +107,36 @@ export class AirMassClimatology implements Climatology {
     return weights.map((weight) => weight / total);
   }
 
-  private covariance(i: number): Matrix {
-    if (!this.covariances[i]) {
-      const { factor, sigma } = this.table.airMasses[i];
-      const lower = zeros(STATE_SIZE, STATE_SIZE);
-      for (const [a, values] of factor.entries())
-        lower.data.set(
-          values.map((value) => (value * sigma[a]) / 1000),
-          a * STATE_SIZE,
-        );
-      this.covariances[i] = timesTransposed(lower, lower);
+  /** The mixture's covariance is its mean second moment less the square of its mean. */
+  private blendCovariances(weights: number[], mean: Float64Array, widening: number): Matrix {
+    const chosen = [...weights.keys()].filter((i) => weights[i]);
+    const packed = new Float64Array(TRIANGLE_SIZE);
+    for (let c = 0; c < chosen.length; c += 4) {
+      // Four at a time, as in `addRows`; a short last group repeats one with no weight.
+      const [a, b, d, e] = [0, 1, 2, 3].map((k) => this.secondMoment(chosen[c + k] ?? chosen[c]));
+      const [u, v, w, x] = [0, 1, 2, 3].map((k) => weights[chosen[c + k]] ?? 0);
+      for (let j = 0; j < TRIANGLE_SIZE; j++) packed[j] += u * a[j] + v * b[j] + w * d[j] + x * e[j];
     }
-    return this.covariances[i];
+    const covariance = zeros(STATE_SIZE, STATE_SIZE);
+    for (let a = 0, at = 0; a < PRESSURE_AT; a++) {
+      for (let b = 0; b <= a; b++) covariance.data[a * STATE_SIZE + b] = widening * (packed[at++] - mean[a] * mean[b]);
+    }
+    mirror(covariance);
+    return covariance;
+  }
+
+  /** The lower triangle, row after row, of an air mass's covariance plus the square of its mean. */
+  private secondMoment(i: number): Float64Array {
+    if (!this.secondMoments[i]) {
+      const { factor, sigma, mean } = this.table.airMasses[i];
+      const lower = factor.map((values, a) => Float64Array.from(values, (value) => (value * sigma[a]) / 1000));
+      const packed = new Float64Array(TRIANGLE_SIZE);
+      for (let a = 0, at = 0; a < PRESSURE_AT; a++) {
+        for (let b = 0; b <= a; b++) packed[at++] = dotAt(lower[a], 0, lower[b], 0, b + 1) + mean[a] * mean[b];
+      }
+      this.secondMoments[i] = packed;
+    }
+    return this.secondMoments[i];
   }
 }
 

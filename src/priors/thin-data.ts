@@ -9,7 +9,8 @@ const DRY_SURFACE_PCT = 15;
 /** Rough boxes round the great deserts: south, north, west and east edge in degrees. */
 const DESERTS: Record<string, number[]> = {
   "the Sahara": [16, 31, -16, 34],
-  "the Arabian, Iranian and Thar deserts": [16, 34, 34, 73],
+  "the Arabian desert": [15, 34, 36, 60],
+  "the Iranian and Thar deserts": [25, 35, 52, 74],
   "the central Asian deserts": [37, 46, 53, 110],
   "the Australian interior": [-31, -19, 116, 144],
   "the Namib and Kalahari": [-29, -18, 12, 25],

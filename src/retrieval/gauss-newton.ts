@@ -3,8 +3,8 @@ import { addAt, apply, applyTransposed, inner, type Matrix } from "../inversion/
 import type { LinearProblem, LinearSolution } from "../inversion/statistical.js";
 import type { Linearisation, Window } from "./linearise.js";
 
-/** The loop has converged when no level's N moves by more than this share of itself: about 0.3 N-units at the ground. */
-export const CONVERGED_SHARE = 0.001;
+/** The loop has converged when no level's N moves by more than this share of itself: the next step would be far smaller still. */
+export const CONVERGED_SHARE = 0.003;
 
 /** The unknowns of one solver, and how they make a profile. */
 export interface Model<Solution extends LinearSolution> {

@@ -1,5 +1,5 @@
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { addAt, addOuter, apply, applyTransposed, identity, type Matrix, zeros } from "../inversion/dense.js";
+import { addAt, addOuter, applyTransposed, column, identity, type Matrix, zeros } from "../inversion/dense.js";
 import { reduce } from "../inversion/reduce.js";
 import type { LinearProblem } from "../inversion/statistical.js";
 import type { EditLog } from "../observations/edits.js";
@@ -10,8 +10,11 @@ import { hasConstant, observationCount, type Sample, type Track } from "../obser
 import { Whitener } from "../observations/whitening.js";
 import { Tracer } from "../rays/tracer.js";
 
+/** A row of the system holds the kernel at each level, then these. */
 const NORTH = LEVEL_COUNT;
 const EAST = LEVEL_COUNT + 1;
+const MISFIT = LEVEL_COUNT + 2;
+const WIDTH = LEVEL_COUNT + 3;
 
 /** One track's stretch of the whitened observations. */
 export interface Block {
@@ -74,8 +77,7 @@ export class Window {
   private attempt(tracer: Tracer, refractivity: Float64Array): Linearisation | undefined {
     const { tracks } = this;
     const count = tracks.reduce((sum, { samples }) => sum + samples.length, 0);
-    const responses = zeros(LEVEL_COUNT + 2, count);
-    const misfit = new Float64Array(count);
+    const system = zeros(count, WIDTH);
     const kernel = new Float64Array(LEVEL_COUNT);
     const blocks: Block[] = [];
     let start = 0;
@@ -91,12 +93,13 @@ export class Window {
         predicted[i] = value ?? 0;
         // A constant may be thousands of kilometres: it goes before it can cost precision.
         if (hasConstant(track) && sample.arc !== track.samples[i - 1]?.arc) constant = sample.value - predicted[i];
-        misfit[start + i] = sample.value - constant - predicted[i];
-        for (let level = 0; level < LEVEL_COUNT; level++) responses.data[level * count + start + i] = kernel[level];
+        const at = (start + i) * WIDTH;
+        system.data.set(kernel, at);
+        system.data[at + MISFIT] = sample.value - constant - predicted[i];
         if (!shared) continue;
         const response = SHARED_GRADIENT_SIGMA_M * gradientResponse(track, sample);
-        responses.data[NORTH * count + start + i] = response * Math.cos(sample.azimuthRad);
-        responses.data[EAST * count + start + i] = response * Math.sin(sample.azimuthRad);
+        system.data[at + NORTH] = response * Math.cos(sample.azimuthRad);
+        system.data[at + EAST] = response * Math.sin(sample.azimuthRad);
       }
       if (unreached.length) {
         this.log.excludeUnreached(track, unreached);
@@ -104,35 +107,29 @@ export class Window {
       } else {
         const whitener = this.whiteners.get(track) ?? new Whitener(track, this.layered, this.noiseScale);
         this.whiteners.set(track, whitener);
-        whitener.whiten(misfit, start);
-        for (let j = 0; j < responses.rows; j++) whitener.whiten(responses.data, j * count + start);
+        whitener.whitenRows(system, start);
         blocks.push({ whitener, start, predicted });
       }
       start += predicted.length;
       anyShared ||= shared;
     }
-    return blocks.length === tracks.length ? compress(blocks, responses, misfit, refractivity, anyShared) : undefined;
+    return blocks.length === tracks.length ? compress(blocks, system, refractivity, anyShared) : undefined;
   }
 }
 
-function compress(
-  blocks: Block[],
-  responses: Matrix,
-  misfit: Float64Array,
-  refractivity: Float64Array,
-  shared: boolean,
-): Linearisation {
+function compress(blocks: Block[], system: Matrix, refractivity: Float64Array, shared: boolean): Linearisation {
+  const scales = new Float64Array(WIDTH).fill(1, NORTH, MISFIT);
   // N at any height is known beforehand to a few per cent.
-  const scales = new Float64Array(responses.rows).map((_, j) => (j < LEVEL_COUNT ? 0.04 * refractivity[j] : 1));
-  const { basis, kernel: both } = reduce(responses, scales);
-  const data = apply(basis, misfit);
-  addAt(misfit, 0, -1, applyTransposed(basis, data), 0, misfit.length);
+  addAt(scales, 0, 0.04, refractivity, 0, LEVEL_COUNT);
+  const { basis, reduced } = reduce(system, scales);
+  const data = column(reduced, MISFIT);
+  const outside = column(system, MISFIT);
+  addAt(outside, 0, -1, applyTransposed(basis, data), 0, outside.length);
 
-  const kernel = zeros(both.rows, LEVEL_COUNT);
-  for (let i = 0; i < both.rows; i++) addAt(kernel.data, i * LEVEL_COUNT, 1, both.data, i * both.columns, LEVEL_COUNT);
-  const column = (j: number) => data.map((_, i) => both.data[i * both.columns + j]);
-  const gradients: Linearisation["gradients"] = shared ? [column(NORTH), column(EAST)] : undefined;
-  const noise = identity(both.rows);
+  const kernel = zeros(reduced.rows, LEVEL_COUNT);
+  for (let i = 0; i < reduced.rows; i++) addAt(kernel.data, i * LEVEL_COUNT, 1, reduced.data, i * WIDTH, LEVEL_COUNT);
+  const gradients: Linearisation["gradients"] = shared ? [column(reduced, NORTH), column(reduced, EAST)] : undefined;
+  const noise = identity(reduced.rows);
   for (const gradient of gradients ?? []) addOuter(noise, 1, gradient);
-  return { kernel, data, noise, blocks, basis, outside: misfit, gradients };
+  return { kernel, data, noise, blocks, basis, outside, gradients };
 }

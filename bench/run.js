@@ -1,0 +1,6 @@
+// npm run bench [-- retrieval | http | rinex]
+const wanted = process.argv.slice(2);
+for (const name of wanted.length ? wanted : ["retrieval", "http", "rinex"]) {
+  console.log(`\n${name}`);
+  await (await import(`./${name}.js`)).run();
+}

@@ -1,0 +1,20 @@
+// The library: pure, and with no need of a server. What is exported here keeps working in later releases.
+export { type FieldError, InputError, LimitError } from "./errors.js";
+export { runExperiment } from "./experiments/experiment.js";
+export { simulate } from "./experiments/simulate.js";
+export { type Format, formatsOf, renderResult } from "./formats/results/index.js";
+export { readSoundings } from "./formats/soundings/index.js";
+export { processRinex } from "./gnss/process.js";
+export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
+export { retrieve } from "./retrieval/retrieve.js";
+export type { Ascent, SkippedAscents } from "./schemas/ascent.js";
+export type { ExperimentOptions, ExperimentRequest, ExperimentResult } from "./schemas/experiment.js";
+export type { Station } from "./schemas/fields.js";
+export type { BendingPass, CarrierPhasePass, DopplerPass, ExcessPathPass, Pass } from "./schemas/passes.js";
+export type { PriorSummary } from "./schemas/prior.js";
+export type { RetrievalOptions, RetrievalRequest, Surface } from "./schemas/retrieval-request.js";
+export type { Column, Diagnostics, Flag, Profile, Quality, RetrievalResult } from "./schemas/retrieval-result.js";
+export type { RinexOptions, RinexResult } from "./schemas/rinex.js";
+export type { SimulationRequest, SimulationResult } from "./schemas/simulation.js";
+export { checkRetrievalRequest } from "./validation/retrieval.js";
+export { VERSION } from "./version.js";
