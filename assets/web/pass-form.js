@@ -22,7 +22,8 @@ export function openPassForm(files) {
   byId("pass-found", HTMLElement).textContent =
     `${files.map(({ name }) => name).join(", ")}: ${counted(count, "observation")} in ${counted(passes.length, "pass", "passes")}. Where is the station?`;
   for (const input of inputs) {
-    // The time of an earlier file would silently pick the wrong season.
+    // The time and the weather of an earlier file would pass unnoticed, and be wrong.
+    if (input.name.startsWith("/surface")) input.value = "";
     if (input.name === "/time") input.value = tables.find(({ time }) => time)?.time?.slice(0, 19) ?? "";
     if (input.name.endsWith("satelliteAltitudeM")) input.value ||= String(GPS_ALTITUDE_M);
   }

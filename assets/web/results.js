@@ -81,7 +81,7 @@ function retrievalView(result) {
     above: [
       banner,
       figures({
-        "Precipitable water": `${withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1)} mm`,
+        "Precipitable water (mm)": withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1),
         "Zenith delay (m)": withSigma(column.zenithTotalDelayM, column.zenithTotalDelaySigmaM, 3),
         "Passes used": String(diagnostics.passes.length),
         "Degrees of freedom": diagnostics.degreesOfFreedom.toFixed(1),

@@ -15,9 +15,9 @@ const rinexFiles = new Map();
 
 /** @param {File} file */
 async function isGnssFile(file) {
-  const head = new Uint8Array(await file.slice(0, 400).arrayBuffer());
+  const head = new Uint8Array(await file.slice(0, 2000).arrayBuffer());
   const isPacked = head[0] === 0x1f;
-  return isPacked || /RINEX VERS|ANTEX VERS|^#[a-d][PV ] ?\d{4}/.test(new TextDecoder().decode(head));
+  return isPacked || /RINEX VERS|ANTEX VERS|^#[a-d ][PV ]\d{4} /m.test(new TextDecoder().decode(head));
 }
 
 function showRinexFiles() {
@@ -73,12 +73,11 @@ async function takeFiles(files) {
   await postRequest(texts[0]);
 }
 
+/** The files stay listed, so that a job that failed for want of one needs only that one added. */
 async function postRinex() {
   const body = new FormData();
   for (const file of rinexFiles.values()) body.append("files", file);
   await post("rinex", body);
-  rinexFiles.clear();
-  showRinexFiles();
 }
 
 async function postPass() {
@@ -142,5 +141,10 @@ export function setUpStart() {
     attempt(() => takeFiles(files));
   });
   onSubmit(passForm, () => attempt(postPass));
+  rinexForm.addEventListener("reset", () => {
+    rinexFiles.clear();
+    showRinexFiles();
+    picker.focus();
+  });
   onSubmit(rinexForm, () => attempt(postRinex));
 }

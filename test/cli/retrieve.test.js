@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { retrieve } from "../../src/retrieval/retrieve.js";
-import { degradedRequest, example, rejectedRequest } from "../support/results.js";
+import { example } from "../support/client.js";
+import { degradedRequest, rejectedRequest } from "../support/results.js";
 import { CLI, ROOT, temporaryFolder } from "../support/service.js";
 
 const run = (words, input = "") =>

@@ -10,8 +10,9 @@ import { formatsOf, renderResult, resultFileName } from "../../src/formats/resul
 import { readSoundings } from "../../src/formats/soundings/index.js";
 import { processRinex } from "../../src/gnss/process.js";
 import { retrieve } from "../../src/retrieval/retrieve.js";
+import { example } from "../support/client.js";
 import { madeUpGnssFiles } from "../support/gnss/scene.js";
-import { degradedRequest, example, HOSTILE_ID, rejectedRequest } from "../support/results.js";
+import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
 import { temporaryFolder } from "../support/service.js";
 
 const good = retrieve(example("esbjerg"));

@@ -1,7 +1,4 @@
-import { readFileSync } from "node:fs";
-
-export const example = (name) =>
-  JSON.parse(readFileSync(new URL(`../../examples/${name}.json`, import.meta.url), "utf8"));
+import { example } from "./client.js";
 
 /** The paper's pass with metres of ripple on it, which no air could cause. */
 export function rejectedRequest() {

@@ -88,7 +88,7 @@ function skyPanel(tracks: Track[]): Panel {
   );
   const labelled: number[][] = [];
   const labelPlace = ({ points }: Track) => {
-    const spots = [0.5, 0.8, 0.25, 1].map((share) => place(points[Math.floor(share * (points.length - 1))]));
+    const spots = [0.3, 0.55, 0.8, 0.15, 1].map((share) => place(points[Math.floor(share * (points.length - 1))]));
     const free = spots.find(([x, y]) => labelled.every(([u, v]) => Math.abs(x - u) > 0.2 || Math.abs(y - v) > 0.1));
     if (free) labelled.push(free);
     return free ? [free] : [];
@@ -144,5 +144,7 @@ export function passPanels(passes: PassFit[]): Panel[] {
       unit,
     ),
   );
+  // The lowest first, so that a short track is drawn over a long one beside it.
+  located.sort((a, b) => a.points[0].elevationDeg - b.points[0].elevationDeg);
   return located.length ? [...residuals, skyPanel(located)] : residuals;
 }
