@@ -2,11 +2,15 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 
-/** The lines of a gzipped JSON Lines file in the folder of reference data. */
-export function readReference(...parts) {
+export function referencePath(...parts) {
   const folder = process.env.RAYSONDE_SHARED_DIR;
   if (!folder) throw new Error("Set RAYSONDE_SHARED_DIR to the folder of reference data.");
-  const text = gunzipSync(readFileSync(join(folder, ...parts))).toString();
+  return join(folder, ...parts);
+}
+
+/** The lines of a gzipped JSON Lines file in the folder of reference data. */
+export function readReference(...parts) {
+  const text = gunzipSync(readFileSync(referencePath(...parts))).toString();
   return text
     .trim()
     .split("\n")
@@ -14,3 +18,10 @@ export function readReference(...parts) {
 }
 
 export const readAscents = (name) => readReference("data", "soundings", `${name}.jsonl.gz`);
+
+/** The real windows, each with the zenith delay that RTKLIB found, which is good to about 1 cm. */
+export const esbjergWindows = () =>
+  readReference("cases", "real-esbjerg.jsonl.gz").map(({ request, truth }) => ({
+    request,
+    zenithDelay: { totalM: truth.zenithTotalDelayM, sigmaM: 0.01 },
+  }));

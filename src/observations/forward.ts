@@ -2,13 +2,18 @@ import { RAD_PER_ARCSEC } from "../earth/constants.js";
 import type { Tracer } from "../rays/tracer.js";
 import { isPath, type Sample, type Track } from "./track.js";
 
+/** A path is of second order in the aim: this miss costs it under 0.1 mm. */
+const PATH_AIM_RAD = 4e-6;
+
 /**
  * What a sample would read in the tracer's air, less any constant; nothing if no ray reaches it.
  * @param kernel receives its derivative by N at each level.
  */
 export function predict(track: Track, sample: Sample, tracer: Tracer, kernel?: Float64Array): number | undefined {
   const path = isPath(track);
-  const ray = tracer.trace(sample, path ? kernel : undefined, sample.apparentRad);
+  const ray = path
+    ? tracer.trace(sample, kernel, sample.apparentRad, PATH_AIM_RAD)
+    : tracer.trace(sample, undefined, sample.apparentRad);
   if (!ray) return undefined;
   sample.apparentRad = ray.apparentElevationRad;
   if (path) return ray.excessPathM;

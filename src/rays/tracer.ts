@@ -13,7 +13,7 @@ export interface Ray {
   satelliteLegM: number;
 }
 
-const AIM_TOLERANCE_RAD = 1e-9;
+const AIM_TOLERANCE_RAD = 1e-11;
 const MOST_AIMS = 100;
 /** How far above the horizontal, or above a duct's critical angle, the lowest ray leaves. */
 const GRAZING_RAD = 1e-6;
@@ -43,13 +43,14 @@ export class Tracer {
    * The ray that joins antenna and satellite, or nothing if no upward ray does.
    * @param kernel receives ∂S/∂N at each level in metres: by Fermat's principle, 10⁻⁶ ∫ ds under the level's share.
    * @param guessRad an apparent elevation to start from.
+   * @param toleranceRad how far the ray may miss, as an angle at the Earth's centre.
    */
-  trace(target: Target, kernel?: Float64Array, guessRad?: number): Ray | undefined {
+  trace(target: Target, kernel?: Float64Array, guessRad?: number, toleranceRad = AIM_TOLERANCE_RAD): Ray | undefined {
     const { acrossM, upM } = satelliteOffset(target);
     const wantedRad = Math.atan2(acrossM, upM);
     this.shells.wrap(target.antennaRadiusM);
     this.satelliteRadiusM = Math.sqrt(acrossM * acrossM + upM * upM);
-    const apparentRad = this.aim(wantedRad, guessRad ?? this.roughApparentRad(target.elevationRad));
+    const apparentRad = this.aim(wantedRad, guessRad ?? this.roughApparentRad(target.elevationRad), toleranceRad);
     if (apparentRad === undefined) return undefined;
 
     const ray = this.describe(apparentRad);
@@ -101,7 +102,7 @@ export class Tracer {
   }
 
   /** The central angle falls steadily as the ray is raised: Newton's method inside a shrinking bracket. */
-  private aim(wantedRad: number, guessRad: number): number | undefined {
+  private aim(wantedRad: number, guessRad: number, toleranceRad: number): number | undefined {
     const lowestRad = this.lowestRad();
     let lowRad = Number.NEGATIVE_INFINITY;
     let highRad = Math.PI / 2;
@@ -109,7 +110,7 @@ export class Tracer {
     for (let turn = 0; turn < MOST_AIMS; turn++) {
       this.launch(apparentRad);
       const missRad = this.centralAngleRad - wantedRad;
-      if (Math.abs(missRad) < AIM_TOLERANCE_RAD || highRad - lowRad < 1e-15) return apparentRad;
+      if (Math.abs(missRad) < toleranceRad || highRad - lowRad < 1e-15) return apparentRad;
       if (missRad > 0) lowRad = apparentRad;
       else if (apparentRad === lowestRad) return undefined;
       else highRad = apparentRad;

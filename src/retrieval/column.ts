@@ -4,7 +4,7 @@ import { inner } from "../inversion/dense.js";
 import { zenithKernelM } from "../rays/zenith.js";
 import type { Column } from "../schemas/retrieval-result.js";
 import { type Estimate, errorOf, type Knowledge } from "./estimate.js";
-import { tidy } from "./profile.js";
+import { tidy } from "./tidy.js";
 
 /** Millimetres of water in ∫ e/T dh. */
 const WATER_MM = vaporDensityGPerM3(1, 1) / 1000;

@@ -9,8 +9,9 @@ import type { Diagnostics, PassFit } from "../schemas/retrieval-result.js";
 import { precipitableWater } from "./column.js";
 import { errorOf, type Knowledge } from "./estimate.js";
 import { type Fit, whiteResidual } from "./gauss-newton.js";
-import { type OutputHeights, tidy } from "./profile.js";
+import type { OutputHeights } from "./profile.js";
 import type { Solved } from "./solve.js";
+import { tidy } from "./tidy.js";
 
 function describePasses(fit: Fit, noiseScale: number): PassFit[] {
   const all = whiteResidual(fit);
@@ -20,7 +21,7 @@ function describePasses(fit: Fit, noiseScale: number): PassFit[] {
     if (kind === "zenithDelay") return [];
     const white = all.subarray(start, start + size);
     const residual = Array.from(whitener.colour(white), tidy);
-    const azimuthDeg = samples.map(({ azimuthRad }) => tidy((azimuthRad / RAD_PER_DEG + 360) % 360));
+    const azimuthDeg = samples.map(({ azimuthRad }) => (azimuthRad / RAD_PER_DEG + 360) % 360);
     return {
       pass,
       ...(satellite !== undefined && { satellite }),
@@ -30,7 +31,7 @@ function describePasses(fit: Fit, noiseScale: number): PassFit[] {
       reducedChiSquare: tidy((noiseScale ** 2 * inner(white, white)) / Math.max(freedom, 1)),
       residualRms: tidy(rms(residual)),
       elevationDeg: samples.map(({ elevationRad }) => tidy(elevationRad / RAD_PER_DEG)),
-      ...(!azimuthDeg.some(Number.isNaN) && { azimuthDeg }),
+      ...(!azimuthDeg.some(Number.isNaN) && { azimuthDeg: azimuthDeg.map(tidy) }),
       residual,
     };
   });

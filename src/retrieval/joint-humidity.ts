@@ -5,6 +5,7 @@ import { type Bound, moveInsideBounds } from "../inversion/bounds.js";
 import type { Matrix } from "../inversion/dense.js";
 import { clamp } from "../inversion/statistics.js";
 import type { FirstGuess } from "../priors/first-guess.js";
+import { limitState } from "./statistical-model.js";
 
 const MOST_SATURATION = 1.02;
 /** No level is drier than this share of the first guess. */
@@ -49,7 +50,7 @@ export function boundHumidity(
   const moved = state.slice();
   const movedSigma = moveInsideBounds(moved, covariance, bounds);
   // Only what the method's tolerance leaves, or a fit that has gone astray, is cut off here.
-  for (let i = 0; i < HUMIDITY_AT; i++) moved[i] = clamp(moved[i], 140, 360);
+  for (let i = 0; i < moved.length; i++) moved[i] = limitState(moved[i], i, guess.air.state);
   air = new AirColumn(grid, moved);
   for (let i = 0; i < MOIST_COUNT; i++)
     moved[HUMIDITY_AT + i] = clamp(moved[HUMIDITY_AT + i], 0, 1.005 * greatestGPerKg(air, i));

@@ -4,18 +4,10 @@ import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
 import type { Profile } from "../schemas/retrieval-result.js";
 import { type Estimate, errorOf, type Knowledge, saturationAt } from "./estimate.js";
+import { tidy } from "./tidy.js";
 
 /** 10⁶ over the Earth's radius: a ray curves with the ground where N falls at this rate. */
 export const EARTH_CURVATURE_PER_M = 0.157;
-
-/** Seven digits hold all that is known, and keep the result short. */
-export function tidy(x: number): number {
-  const size = Math.abs(x);
-  if (!(size > 1e-12)) return size <= 1e-12 ? 0 : x;
-  let scale = 1;
-  while (size * scale < 1e6) scale *= 10;
-  return Math.round(x * scale) / scale + 0;
-}
 
 /** Values at the moist levels, carried to the heights of the result. */
 export class OutputHeights {

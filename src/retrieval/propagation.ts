@@ -1,7 +1,8 @@
 import { LEVELS_M, MOIST_COUNT } from "../atmosphere/levels.js";
 import type { Propagation } from "../schemas/retrieval-result.js";
 import { errorOf, type Knowledge } from "./estimate.js";
-import { EARTH_CURVATURE_PER_M, tidy } from "./profile.js";
+import { EARTH_CURVATURE_PER_M } from "./profile.js";
+import { tidy } from "./tidy.js";
 
 const ONE_KM = LEVELS_M.indexOf(1000);
 const DUCT_SIGMAS = 2;

@@ -4,9 +4,9 @@ import type { FirstGuess } from "../priors/first-guess.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 import type { Diagnostics, Flag, Quality } from "../schemas/retrieval-result.js";
 import { CONVERGED_SHARE } from "./gauss-newton.js";
-import { tidy } from "./profile.js";
 import { freedomOf } from "./quality-control.js";
 import type { Solved } from "./solve.js";
+import { tidy } from "./tidy.js";
 
 const LOW_ELEVATION_DEG = 5;
 const LEAST_DEGREES_OF_FREEDOM = 0.5;

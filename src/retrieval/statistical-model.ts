@@ -6,6 +6,12 @@ import { clamp } from "../inversion/statistics.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import type { Model } from "./gauss-newton.js";
 
+/** Keeps one part of a state that has gone astray to what can still be traced. */
+export function limitState(value: number, i: number, firstGuess: Float64Array): number {
+  if (i < HUMIDITY_AT) return clamp(value, 140, 360);
+  return i === PRESSURE_AT ? clamp(value, 0.7 * firstGuess[i], 1.3 * firstGuess[i]) : clamp(value, -10, 60);
+}
+
 /**
  * Statistical regularisation (eq. 18). The unknowns are temperature, humidity and surface pressure, whose covariance
  * implies that of N: the profile is the paper's, and humidity comes with it.
@@ -25,9 +31,6 @@ export function statisticalModel({ air: { grid, state }, covariance }: FirstGues
       };
     },
     solve: (problem) => solveStatistical(problem, covariance),
-    limit(value, i) {
-      if (i < HUMIDITY_AT) return clamp(value, 140, 360);
-      return i === PRESSURE_AT ? clamp(value, 0.7 * state[i], 1.3 * state[i]) : clamp(value, -10, 60);
-    },
+    limit: (value, i) => limitState(value, i, state),
   };
 }

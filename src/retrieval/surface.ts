@@ -3,7 +3,7 @@ import { measuredVaporHpa } from "../priors/conditioning.js";
 import type { Surface } from "../schemas/retrieval-request.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { Estimate } from "./estimate.js";
-import { tidy } from "./profile.js";
+import { tidy } from "./tidy.js";
 
 type SurfaceValue = RetrievalResult["surface"]["pressureHpa"];
 
