@@ -96,8 +96,8 @@ function measureSpeed(gnssDir, scratch) {
     );
     const products = [
       plain("esbc.nav", /MN/),
-      plain("176.sp3", /176.*SP3/),
-      plain("177.sp3", /177.*SP3/),
+      plain("176.sp3", /1760000.*SP3/),
+      plain("177.sp3", /1770000.*SP3/),
       plain("177.clk", /CLK/),
     ];
     const settings = ["-k", save("ppp.conf", rtklibSettings(antex)), "-o", join(scratch, "day.pos")];
@@ -119,7 +119,7 @@ function measureSpeed(gnssDir, scratch) {
       gunzipSync(packed(pattern))
         .toString()
         .replaceAll("2020  6 25", `2020  6 ${25 - back}`);
-    const orbits = redated(/177.*SP3/).replace(/^\*[^*]*/m, (first) =>
+    const orbits = redated(/1770000.*SP3/).replace(/^\*[^*]*/m, (first) =>
       first.replace(/^P.*/gm, (line) => `${line.padEnd(78)}M`),
     );
     const observations = plainObservations(packed(/crx/), "G", (gpsS) => [gpsS - back * 86_400]);
