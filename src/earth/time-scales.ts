@@ -26,12 +26,15 @@ export function gpsToUnixS(gpsS: number): number {
 }
 
 /** ISO 8601 in UTC, to the second. */
-export const formatUtc = (gpsS: number): string =>
-  new Date(Math.round(gpsToUnixS(gpsS)) * 1000).toISOString().replace(".000", "");
+export const formatUnix = (unixS: number): string =>
+  new Date(Math.round(unixS) * 1000).toISOString().replace(".000", "");
+export const formatUtc = (gpsS: number): string => formatUnix(gpsToUnixS(gpsS));
 
 /** The date and minute as GNSS files show them, in GPS time. */
 export const formatGpsTime = (gpsS: number): string =>
-  new Date(Math.round(gpsS + GPS_ORIGIN_UNIX_S) * 1000).toISOString().slice(0, 16).replace("T", " ");
+  formatUnix(gpsS + GPS_ORIGIN_UNIX_S)
+    .slice(0, 16)
+    .replace("T", " ");
 
 const AHEAD_OF_GPS_S = new Map(Object.entries({ GPS: 0, GAL: 0, QZS: 0, IRN: 0, BDT: -14, BDS: -14, TAI: 19 }));
 

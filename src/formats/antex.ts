@@ -53,7 +53,7 @@ function readPattern(lines: LineReader, { zenith, azimuthStepDeg }: Antenna): Ph
   return Math.hypot(...offsetM) < 100 ? { offsetM, variationsM } : undefined;
 }
 
-function readAntenna(lines: LineReader): Antenna | undefined {
+function readAntenna(lines: LineReader, isWanted: (receiverType: string) => boolean): Antenna | "unwanted" | undefined {
   const antenna: Antenna = {
     type: "",
     serial: "",
@@ -75,6 +75,7 @@ function readAntenna(lines: LineReader): Antenna | undefined {
       antenna.type = line.slice(0, 20).trim();
       antenna.serial = line.slice(20, 40).trim();
       antenna.isSatellite = /^[A-Z]\d\d$/.test(antenna.serial);
+      if (!antenna.isSatellite && !isWanted(antenna.type)) return "unwanted";
     } else if (hasLabel(line, "DAZI")) antenna.azimuthStepDeg = lines.number(2, 8);
     else if (hasLabel(line, "ZEN1 / ZEN2 / DZEN")) {
       const [firstDeg, lastDeg, stepDeg] = [2, 8, 14].map((column) => lines.number(column, column + 6));
@@ -91,8 +92,12 @@ function readAntenna(lines: LineReader): Antenna | undefined {
   return undefined;
 }
 
-/** The whole antennas of an ANTEX file. */
-export function readAntex(lines: LineReader, damage: Damage): Antenna[] {
+/** The whole antennas of an ANTEX file: every satellite, and the receivers that are wanted. */
+export function readAntex(
+  lines: LineReader,
+  damage: Damage,
+  isWanted = (_receiverType: string): boolean => true,
+): Antenna[] {
   for (const line of headerLines(lines)) {
     if (hasLabel(line, "PCV TYPE / REFANT") && line[0] === "R") {
       throw lines.fault(
@@ -101,11 +106,14 @@ export function readAntex(lines: LineReader, damage: Damage): Antenna[] {
     }
   }
   const antennas: Antenna[] = [];
-  while (lines.next() && !startsAnotherFile(lines)) {
+  while (lines.next()) {
+    // Nearly all lines are long rows of numbers.
+    if (lines.length > 100) continue;
+    if (startsAnotherFile(lines)) break;
     if (!hasLabel(lines.text(), "START OF ANTENNA")) continue;
-    const antenna = readAntenna(lines);
-    if (antenna) antennas.push(antenna);
-    else damage.note(lines);
+    const antenna = readAntenna(lines, isWanted);
+    if (!antenna) damage.note(lines);
+    else if (antenna !== "unwanted") antennas.push(antenna);
   }
   return antennas;
 }

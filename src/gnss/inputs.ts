@@ -45,15 +45,16 @@ function* counted(bytes: Bytes, onRead: (count: number) => void): Generator<Uint
   }
 }
 
-/** Reads one file, or several that were joined end to end, and returns the kind of the first. */
-function readFile(name: string, lines: LineReader, inputs: Inputs, findings: Findings): FileKind {
+/** Reads one file, or several that were joined end to end. */
+function readFile(name: string, firstKind: FileKind, lines: LineReader, inputs: Inputs, findings: Findings): void {
   const damage = new Damage();
-  const firstKind = recognise(lines);
+  const model = inputs.log.setup?.antennaType.split(" ")[0].toUpperCase() ?? "";
+  const isWanted = (type: string) => type.toUpperCase().startsWith(model);
   for (let kind = firstKind; kind !== "unknown"; kind = recognise(lines)) {
     if (kind === "orbits") inputs.orbitFiles.push(readSp3(lines, damage));
     else if (kind === "clocks") inputs.clockFiles.push(readClocks(lines, damage));
     else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage));
-    else if (kind === "antennas") inputs.antennas = inputs.antennas.concat(readAntex(lines, damage));
+    else if (kind === "antennas") inputs.antennas = inputs.antennas.concat(readAntex(lines, damage, isWanted));
     else if (kind === "navigation") {
       for (const [satellite, channel] of readGlonassChannels(lines)) inputs.log.glonassChannels.set(satellite, channel);
     } else {
@@ -75,7 +76,7 @@ function readFile(name: string, lines: LineReader, inputs: Inputs, findings: Fin
     const where = `${damage.recordCount} place(s), first at line ${damage.firstLine}`;
     findings.note("damagedFile", `${name} could not be read in ${where}; the records there were left out.`);
   }
-  return firstKind;
+  lines.close();
 }
 
 export function readInputs(
@@ -93,14 +94,20 @@ export function readInputs(
     onProgress(Math.min(1, readBytes / totalBytes));
   };
   // Where files overlap the first one read wins, and that must not depend on the order in which they came.
-  for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, "en") || sizeOf(b) - sizeOf(a))) {
-    const lines = new LineReader(counted(file.bytes, onRead));
-    const name = quote(file.name.slice(-100));
-    try {
-      inputs.files.push({ name: file.name, kind: within(name, () => readFile(name, lines, inputs, findings)) });
-    } finally {
-      lines.close();
+  const sorted = files.toSorted((a, b) => a.name.localeCompare(b.name, "en") || sizeOf(b) - sizeOf(a));
+  const readers = sorted.map(({ bytes }) => new LineReader(counted(bytes, onRead)));
+  const names = sorted.map(({ name }) => quote(name.slice(-100)));
+  const read = (i: number) =>
+    within(names[i], () => readFile(names[i], inputs.files[i].kind, readers[i], inputs, findings));
+  try {
+    for (const [i, { name }] of sorted.entries()) {
+      inputs.files.push({ name, kind: within(names[i], () => recognise(readers[i])) });
+      if (inputs.files[i].kind !== "antennas") read(i);
     }
+    // Last, when it is known which of their hundreds of antennas is needed.
+    for (const [i, { kind }] of inputs.files.entries()) if (kind === "antennas") read(i);
+  } finally {
+    for (const lines of readers) lines.close();
   }
   return inputs;
 }

@@ -60,11 +60,16 @@ export class ObservationLog {
   readonly glonassChannels = new Map<string, number>();
   private readonly filledSlots = new Set<number>();
 
-  constructor(private readonly wantedSystems?: readonly string[]) {}
+  /** Of the systems that are wanted. */
+  private readonly letters: string[];
+
+  constructor(systems?: readonly string[]) {
+    this.letters = Object.keys(SYSTEMS).filter((letter) => systems?.includes(SYSTEMS[letter]?.name ?? "") ?? true);
+  }
 
   /** Returns the line at which reading stopped because the antenna was moved or changed, if it was. */
   read(lines: LineReader, damage: Damage): number | undefined {
-    const header = new ObservationHeader(lines);
+    const header = new ObservationHeader(lines, (letter) => this.letters.includes(letter));
     for (const [satellite, channel] of header.glonassChannels) this.glonassChannels.set(satellite, channel);
     const routes = new Map<SatelliteRecord, Route>();
     let setup: Setup | undefined;
@@ -111,7 +116,7 @@ export class ObservationLog {
 
   private route(header: ObservationHeader, { satellite, types }: SatelliteRecord): Route {
     const system = SYSTEMS[satellite[0]];
-    if (!system || this.wantedSystems?.includes(system.name) === false || isGeostationary(satellite)) return [];
+    if (!system || !this.letters.includes(satellite[0]) || isGeostationary(satellite)) return [];
     // RINEX 2 has no BeiDou, and the programs that add it disagree on the bands.
     if (system.name === "beidou" && header.version < 3) return [];
     const signals = this.signals.get(satellite) ?? new Map<string, Signal>();

@@ -8,7 +8,11 @@ import { Unknowns } from "./unknowns.js";
 const CORRELATION_S = 300;
 /** Before the first solution, an error of metres in the position still moves the residuals this fast. */
 const FIRST_SLACK_M_PER_S = 0.01;
-const REWEIGHTINGS = 2;
+/** The first solution only has to quieten the residuals, and takes one epoch in this long. */
+const ROUGH_STEP_S = 150;
+const MOST_REWEIGHTINGS = 4;
+/** The growth of a satellite's variance in one round, under which another round is not worth its time. */
+const SETTLED_GROWTH = 3;
 const OUTLIER_SIGMAS = 3;
 /** A clock from fewer satellites cannot be checked. */
 const FEWEST_FOR_CLOCK = 3;
@@ -34,12 +38,14 @@ export interface Solution extends Adjustment, Fit {}
 class Errors {
   /** By row: the factor on its expected variance. */
   private readonly factors: Float64Array;
+  private trackFactors: Float64Array;
 
   constructor(
     private readonly model: RangeModel,
     private readonly arcs: Arcs,
   ) {
     this.factors = new Float64Array(model.sightings.count).fill(1);
+    this.trackFactors = new Float64Array(model.sightings.tracks.length).fill(1);
   }
 
   expectedM2(row: number): number {
@@ -62,18 +68,22 @@ class Errors {
     });
   }
 
-  learn(residualM: Float64Array): void {
+  /** Returns whether the errors have settled. */
+  learn(residualM: Float64Array): boolean {
     const { track, tracks } = this.model.sightings;
     const [sums, counts] = [new Float64Array(tracks.length), new Float64Array(tracks.length)];
     const squares = residualM.map((valueM, row) => valueM ** 2 / this.expectedM2(row));
     for (let row = 0; row < squares.length; row++) {
       if (this.arcs.ofRow[row] < 0) continue;
-      sums[track[row]] += Math.min(squares[row], OUTLIER_SIGMAS ** 2 * this.factors[row]);
+      sums[track[row]] += Math.min(squares[row], OUTLIER_SIGMAS ** 2 * this.trackFactors[track[row]]);
       counts[track[row]]++;
     }
+    const before = this.trackFactors;
+    this.trackFactors = sums.map((sum, i) => Math.max(1, sum / counts[i] || 1));
     for (let row = 0; row < squares.length; row++) {
-      this.factors[row] = Math.max(1, sums[track[row]] / counts[track[row]], squares[row] / OUTLIER_SIGMAS ** 2);
+      this.factors[row] = Math.max(this.trackFactors[track[row]], squares[row] / OUTLIER_SIGMAS ** 2);
     }
+    return this.trackFactors.every((factor, i) => factor < SETTLED_GROWTH * before[i]);
   }
 }
 
@@ -125,13 +135,21 @@ function fitClock({ unknowns, values }: Adjustment, errors: Errors): Fit {
  */
 export function solvePosition(model: RangeModel): { free: Solution; hold: (shiftM: number[]) => Solution } {
   const roughArcs = findArcs(model, (row) => model.wetResidualM(row), FIRST_SLACK_M_PER_S);
-  const rough = adjust(new Unknowns(model, roughArcs), new Errors(model, roughArcs).weights());
+  const everyNth = Math.ceil(ROUGH_STEP_S / (model.sightings.timeline.stepS || ROUGH_STEP_S));
+  const roughWeights = new Errors(model, roughArcs)
+    .weights()
+    .map((weight, row) => (model.sightings.epoch[row] % everyNth ? 0 : weight));
+  const rough = adjust(new Unknowns(model, roughArcs), roughWeights);
   const arcs = findArcs(model, (row) => rough.unknowns.unexplainedM(row, rough.values), 0);
   const [unknowns, errors] = [new Unknowns(model, arcs), new Errors(model, arcs)];
   const solve = (shiftM?: number[]): Solution => {
     const adjustment = adjust(unknowns, errors.weights(), shiftM);
     return { ...adjustment, ...fitClock(adjustment, errors) };
   };
-  for (let round = 0; round < REWEIGHTINGS; round++) errors.learn(solve().residualM);
-  return { free: solve(), hold: solve };
+  let free = solve();
+  for (let round = 0, isSettled = false; round < MOST_REWEIGHTINGS && !isSettled; round++) {
+    isSettled = errors.learn(free.residualM);
+    free = solve();
+  }
+  return { free, hold: solve };
 }

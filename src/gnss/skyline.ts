@@ -64,31 +64,41 @@ export class Skyline {
   variances(): Float64Array {
     const { firsts, origins, values } = this;
     const inverse = new Float64Array(values.length);
-    const sums = new Float64Array(firsts.length);
-    let below: number[] = [];
+    const [sums, column] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
+    // The rows below the diagonal that reach column j, from the last upward.
+    const below = new Int32Array(firsts.length);
+    let count = 0;
     for (let j = firsts.length - 1; j >= 0; j--) {
-      below = below.filter((i) => firsts[i] <= j);
-      const column = below.map((i) => values[origins[i] + j]);
-      sums.fill(0, 0, below.length);
-      for (let a = 0; a < below.length; a++) {
-        const row = origins[below[a]];
-        let sum = inverse[row + below[a]] * column[a];
-        for (let b = a + 1; b < below.length; b++) {
-          sum += inverse[row + below[b]] * column[b];
-          sums[b] += inverse[row + below[b]] * column[a];
-        }
-        sums[a] += sum;
-      }
+      let kept = 0;
+      for (let a = 0; a < count; a++) if (firsts[below[a]] <= j) below[kept++] = below[a];
+      count = kept;
       const pivot = values[origins[j] + j];
-      let diagonal = 1 / pivot;
-      for (const [a, i] of below.entries()) {
-        inverse[origins[i] + j] = -sums[a] / pivot;
-        diagonal += (sums[a] / pivot) * column[a];
+      for (let a = 0; a < count; a++) column[a] = values[origins[below[a]] + j] / pivot;
+      this.multiply(inverse, below.subarray(0, count), column, sums);
+      let diagonal = 1 / pivot ** 2;
+      for (let a = 0; a < count; a++) {
+        inverse[origins[below[a]] + j] = -sums[a];
+        diagonal += sums[a] * column[a];
       }
-      inverse[origins[j] + j] = diagonal / pivot;
-      below.push(j);
+      inverse[origins[j] + j] = diagonal;
+      below[count++] = j;
     }
     return Float64Array.from(origins, (origin, i) => inverse[origin + i]);
+  }
+
+  /** The product of a vector and some rows and columns, in falling order, of a symmetric matrix with this outline. */
+  private multiply(matrix: Float64Array, indexes: Int32Array, vector: Float64Array, product: Float64Array): void {
+    product.fill(0, 0, indexes.length);
+    for (let a = 0; a < indexes.length; a++) {
+      const row = this.origins[indexes[a]];
+      let sum = matrix[row + indexes[a]] * vector[a];
+      for (let b = a + 1; b < indexes.length; b++) {
+        const entry = matrix[row + indexes[b]];
+        sum += entry * vector[b];
+        product[b] += entry * vector[a];
+      }
+      product[a] += sum;
+    }
   }
 
   private forward(right: Float64Array): Float64Array {

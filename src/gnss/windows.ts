@@ -1,4 +1,4 @@
-import { unixToGpsS } from "../earth/time-scales.js";
+import { formatUnix, unixToGpsS } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import type { Prior } from "../priors/prior.js";
 import { gradeOf } from "../retrieval/quality.js";
@@ -11,7 +11,7 @@ import { LOW_LIMIT_DEG } from "./arcs.js";
 import type { Leg, LowPasses } from "./passes.js";
 import type { Span } from "./schedule.js";
 import type { Weather } from "./weather.js";
-import { formatUnix, type ZenithDelays } from "./zenith-delay.js";
+import type { ZenithDelays } from "./zenith-delay.js";
 
 /** A pass belongs to the window of its lowest point, and is kept whole as far as this outside it. */
 const PASS_REACH_S = 1800;

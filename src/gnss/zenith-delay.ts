@@ -1,4 +1,4 @@
-import { gpsToUnixS } from "../earth/time-scales.js";
+import { formatUnix, gpsToUnixS } from "../earth/time-scales.js";
 import type { ZenithDelaySeries } from "../schemas/rinex.js";
 import type { Solution } from "./positioning.js";
 import { countUpTo } from "./series.js";
@@ -7,8 +7,6 @@ import type { Nodes } from "./unknowns.js";
 /** What no fit to one station reveals: errors of the mapping, the antenna's surroundings and the orbits' scale. */
 const UNSEEN_DELAY_SIGMA_M = 0.004;
 const UNSEEN_GRADIENT_SIGMA_M = 0.0002;
-
-export const formatUnix = (unixS: number): string => new Date(unixS * 1000).toISOString().replace(".000", "");
 
 /** The zenith total delay of a solution, with errors that include what its formal errors leave out. */
 export class ZenithDelays {

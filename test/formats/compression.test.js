@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { InputError, LimitError } from "../../src/errors.js";
+import { gunzip } from "../../src/formats/compression/gzip.js";
 import { TruncatedError } from "../../src/formats/compression/truncated-error.js";
 import { unpack, unpackChunks } from "../../src/formats/compression/unpack.js";
 import { describeWithShared, sharedPath } from "../support/shared.js";
@@ -27,7 +28,7 @@ describe("gzip", () => {
   it("joins members, wherever the pieces end", () => {
     const member = gzipSync(text);
     for (const size of [97, member.length - 1, member.length, member.length + 1]) {
-      const pieces = unpackChunks(inPieces(Buffer.concat([member, member]), size), 1e9);
+      const pieces = gunzip(inPieces(Buffer.concat([member, member]), size));
       same(Buffer.concat([...pieces]), Buffer.concat([text, text]));
     }
   });
@@ -46,6 +47,11 @@ describe("gzip", () => {
     const packed = gzipSync(text);
     packed[packed.length - 6] ^= 1;
     expect(() => unpack(packed)).toThrow(/damaged/);
+  });
+
+  it("streams what is too large to unpack at once", () => {
+    const sizes = Array.from(unpackChunks(gzipSync(Buffer.alloc(7e7)), 1e9), ({ length }) => length);
+    expect([sizes.reduce((a, b) => a + b), Math.max(...sizes) < 1e6]).toEqual([7e7, true]);
   });
 
   it("stops at the limit", () => expect(() => unpack(gzipSync(Buffer.alloc(5e6)), 1e6)).toThrow(LimitError));

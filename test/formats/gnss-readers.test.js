@@ -4,7 +4,15 @@ import { describe, expect, it } from "vitest";
 import { InputError } from "../../src/errors.js";
 import { LineReader } from "../../src/formats/columns/line-reader.js";
 import { readGnss } from "../support/gnss/read.js";
-import { antexLines, clockLines, fixed, labelled, meteorologicalLines, sp3Lines } from "../support/gnss/write.js";
+import {
+  antexLines,
+  clockLines,
+  fixed,
+  labelled,
+  meteorologicalLines,
+  navigationLines,
+  sp3Lines,
+} from "../support/gnss/write.js";
 
 const END = labelled("", "END OF HEADER");
 const bytesOf = (lines) => Buffer.from(`${lines.join("\n")}\n`);
@@ -68,14 +76,10 @@ const WEATHER = meteorologicalLines("DEMO", 55.5, [
   [DAY_S + 60, -999.9, -3.4, 0],
 ]);
 const ANTEX = antexLines([{ type: "MADEUP1         NONE", offsetMm: [1, -2, 90], bands: ["G01", "G02"] }]);
-const NAVIGATION = [
-  labelled("     3.04           N: GNSS NAV DATA    M", "RINEX VERSION / TYPE"),
-  END,
-  ...["G03", "R07"].flatMap((name) => [
-    `${name} 2021 01 01 09 45 00`,
-    ...[0, -5, 2].map((value) => `    ${" 0.000000000000D+00".repeat(3)}${fixed(value, 15, 12)}D+00`),
-  ]),
-];
+const NAVIGATION = navigationLines([
+  ["G03", -5],
+  ["R07", -5],
+]);
 
 describe("LineReader", () => {
   it("reads Fortran numbers, and nothing else", () => {

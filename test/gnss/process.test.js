@@ -12,6 +12,7 @@ import {
   clockLines,
   labelled,
   meteorologicalLines,
+  navigationLines,
   observationLines,
   sp3Lines,
   toFile,
@@ -98,6 +99,21 @@ describe("a made-up station", () => {
     expectTruth(result);
     expect(new Set(result.windows[0].request.passes.map(({ satellite }) => satellite[0]))).toEqual(new Set("GERC"));
     expect(run({}, { systems: ["beidou"] }, mixed).positioning.systems).toEqual(["beidou"]);
+  });
+
+  it("takes the GLONASS channels from a navigation file where the data cannot show them", () => {
+    const mixed = makeScene({ systems: "GR", hours: 1 });
+    const epochs = mixed.epochs.map(({ gpsS, records }) => ({
+      gpsS,
+      records: records.map((r) => (r.satellite[0] === "R" ? { ...r, values: r.values.with(0, undefined) } : r)),
+    }));
+    const observations = observed(epochs, mixed.header);
+    const channels = mixed.satellites.filter(({ name }) => name[0] === "R").map(({ name, channel }) => [name, channel]);
+    expect(run({ observations }, {}, mixed).flags).toMatchObject([
+      { detail: expect.stringContaining("navigation file") },
+    ]);
+    const { positioning } = run({ observations, navigation: toFile("demo.nav", navigationLines(channels)) }, {}, mixed);
+    expect([positioning.systems, positioning.phaseResidualRmsM < 0.006]).toEqual([["glonass", "gps"], true]);
   });
 
   it("slides windows, and tells its progress", () => {

@@ -10,6 +10,7 @@ const LONGEST_LINE_BYTES = 1 << 16;
 
 const [NUL, LINE_FEED, RETURN, END_OF_FILE, PLUS, MINUS, POINT] = [0, 10, 13, 26, 43, 45, 46];
 export const [BLANK, ZERO] = [32, 48];
+const EXPONENT_LETTERS = [...Buffer.from("EeDd")];
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
 
 function* asSingleBytes(bytes: Bytes): Generator<Uint8Array> {
@@ -74,6 +75,7 @@ export class LineReader {
 
   close(): void {
     this.chunks.return(undefined);
+    this.bytes = Buffer.alloc(0);
   }
 
   get length(): number {
@@ -85,8 +87,12 @@ export class LineReader {
   }
 
   text(from = 0, to = this.length): string {
-    const part = this.bytes.subarray(Math.min(this.start + from, this.end), Math.min(this.start + to, this.end));
-    return part.toString(isUtf8(part) ? "utf8" : "latin1");
+    const start = Math.min(this.start + from, this.end);
+    const end = Math.min(this.start + to, this.end);
+    const text = this.bytes.toString("latin1", start, end);
+    return /[\x80-\xff]/.test(text) && isUtf8(this.bytes.subarray(start, end))
+      ? this.bytes.toString("utf8", start, end)
+      : text;
   }
 
   /** The first column from `from` on that is not blank, or `to`. */
@@ -123,7 +129,7 @@ export class LineReader {
     if (digitCount === 0) return Number.NaN;
     let exponent = point < 0 ? 0 : point - digitCount;
     if (at < stop) {
-      if (!"EeDd".includes(String.fromCharCode(bytes[at])) || stop - at > 5) return Number.NaN;
+      if (!EXPONENT_LETTERS.includes(bytes[at]) || stop - at > 5) return Number.NaN;
       exponent += this.number(at + 1 - this.start, to);
     }
     const power = POWERS_OF_TEN[Math.abs(exponent)] ?? 10 ** Math.abs(exponent);
@@ -143,7 +149,9 @@ export class LineReader {
   private refill(): boolean {
     const chunk = this.nextChunk();
     if (chunk) {
-      this.bytes = Buffer.concat([this.bytes.subarray(this.following), chunk]);
+      const rest = this.bytes.subarray(this.following);
+      this.bytes =
+        rest.length > 0 ? Buffer.concat([rest, chunk]) : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
       this.following = 0;
     }
     if (this.terminator) return chunk !== undefined;

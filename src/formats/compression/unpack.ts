@@ -1,3 +1,4 @@
+import { gunzipSync } from "node:zlib";
 import { InputError, LimitError } from "../../errors.js";
 import { gunzip } from "./gzip.js";
 import { uncompress } from "./unix-compress.js";
@@ -6,6 +7,7 @@ import { uncompress } from "./unix-compress.js";
 export const MOST_UNPACKED_BYTES = 2 ** 29;
 /** Browsers and mirrors sometimes pack a packed file again. */
 const MOST_LAYERS = 3;
+const SMALL = { packedBytes: 2 ** 23, unpackedBytes: 2 ** 26 };
 
 /** A file's contents: whole, or in pieces that are not changed afterwards. */
 export type Bytes = Uint8Array | Iterable<Uint8Array>;
@@ -32,6 +34,19 @@ export function peek(bytes: Bytes, count: number): { head: Buffer; chunks: Gener
   return { head: Buffer.concat(seen, Math.min(length, count)), chunks: again() };
 }
 
+/** Node's own zlib is three times as fast but cannot stream without waiting, so it gets only small and sound files. */
+function* gunzipQuickly(source: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const { head, chunks } = peek(source, SMALL.packedBytes);
+  let whole: Uint8Array | undefined;
+  try {
+    if (head.length < SMALL.packedBytes)
+      whole = gunzipSync(head, { maxOutputLength: SMALL.unpackedBytes, chunkSize: 1 << 20 });
+  } catch {
+    // Large, cut or damaged: streaming tells which, and saves what can be saved.
+  }
+  yield* whole ? [whole] : gunzip(chunks);
+}
+
 function* capped(chunks: Iterable<Uint8Array>, mostBytes: number): Generator<Uint8Array> {
   let length = 0;
   for (const chunk of chunks) {
@@ -48,7 +63,7 @@ export function* unpackChunks(bytes: Bytes, mostBytes: number): Generator<Uint8A
   let source = bytes;
   for (let layer = 0; layer <= MOST_LAYERS; layer++) {
     const { head, chunks } = peek(source, 2);
-    const decode = head[0] === 0x1f && ((head[1] === 0x8b && gunzip) || (head[1] === 0x9d && uncompress));
+    const decode = head[0] === 0x1f && ((head[1] === 0x8b && gunzipQuickly) || (head[1] === 0x9d && uncompress));
     if (!decode) return yield* chunks;
     source = capped(decode(chunks), mostBytes);
   }

@@ -126,7 +126,7 @@ export class CompactEpochs implements EpochDecoder {
     const types = this.header.typesOf(name[0]);
     const known = this.known.get(name);
     if (known && known.types === types) return known;
-    if (!types || !/^[A-Z ][ \d]\d$/.test(name)) return undefined;
+    if (!/^[A-Z ][ \d]\d$/.test(name)) return undefined;
     const record = new DifferencedRecord(name.replace(/^ /, "G").replace(" ", "0"), types);
     this.known.set(name, record);
     return record;

@@ -4,6 +4,7 @@ import type { LineReader } from "../columns/line-reader.js";
 /** The key of RINEX 2's one list of types, which serves every system. */
 const EVERY_SYSTEM = "*";
 const MOST_TYPES = 200;
+const NO_TYPES: readonly string[] = [];
 const DEFAULT_TIME_SYSTEMS: Record<string, string> = { R: "GLO", E: "GAL", C: "BDT" };
 
 /** What stands on the marker. A solution needs it to stay the same. */
@@ -30,7 +31,11 @@ export class ObservationHeader {
   private readonly scaleFactors = new Map<string, number>();
   private continued = { system: EVERY_SYSTEM, factor: 1 };
 
-  constructor(lines: LineReader) {
+  /** From version 3 on, the records of systems that are not wanted come empty, which saves their decoding. */
+  constructor(
+    lines: LineReader,
+    private readonly isWanted = (_system: string): boolean => true,
+  ) {
     for (const line of headerLines(lines)) this.apply(lines, line);
     if (!(this.version >= 1 && this.version < 5)) {
       throw lines.fault(`The header gives RINEX version ${this.version}; versions 2, 3 and 4 can be read.`);
@@ -39,8 +44,9 @@ export class ObservationHeader {
   }
 
   /** The observation types of a system, in the order of its records. The list is replaced, never changed. */
-  typesOf(system: string): readonly string[] | undefined {
-    return this.types.get(this.version < 3 ? EVERY_SYSTEM : system);
+  typesOf(system: string): readonly string[] {
+    if (this.version < 3) return this.types.get(EVERY_SYSTEM) ?? NO_TYPES;
+    return (this.isWanted(system) && this.types.get(system)) || NO_TYPES;
   }
 
   /** What the stored values of a type are to be divided by. */

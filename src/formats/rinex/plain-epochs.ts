@@ -57,8 +57,7 @@ export class PlainEpochs implements EpochDecoder {
   private recordNamedAt(column: number): SatelliteRecord | undefined {
     const satellite = satelliteAt(this.lines, column);
     if (!satellite) return undefined;
-    // A system that the header does not describe has records, but none of them can be read.
-    const types = this.header.typesOf(satellite[0]) ?? [];
+    const types = this.header.typesOf(satellite[0]);
     if (this.known.get(satellite)?.types !== types) this.known.set(satellite, new SatelliteRecord(satellite, types));
     return this.known.get(satellite);
   }

@@ -22,7 +22,7 @@ const READERS = {
       records: Object.fromEntries(records.map((record) => [record.satellite, present(record)])),
     }));
     const { setup, glonassChannels } = header;
-    const scaleFactors = header.typesOf("G")?.map((type) => header.scaleFactorOf("G", type));
+    const scaleFactors = header.typesOf("G").map((type) => header.scaleFactorOf("G", type));
     return { header: { setup, glonassChannels, scaleFactors }, epochs };
   },
   orbits: readSp3,

@@ -23,10 +23,12 @@ const SIGNALS = {
 
 function makeSatellite(letter, i) {
   const rateRadPerS = Math.sqrt(3.986004418e14 / ORBIT_RADIUS_M ** 3);
+  const channel = (i % 14) - 7;
   const [nodeRad, tiltRad] = [((i % 6) * Math.PI) / 3 + letter.charCodeAt(0), 0.96];
   return {
     name: letter + String(i + (letter === "C" ? 19 : 1)).padStart(2, "0"),
-    carriersHz: SIGNALS[letter].carriersHz((i % 14) - 7),
+    channel,
+    carriersHz: SIGNALS[letter].carriersHz(channel),
     clockS: (gpsS) => 1e-5 * (i - 11.5) + 1e-12 * (i - 9) * (gpsS - START_GPS_S),
     positionM(gpsS, laterS = 0) {
       const sinceS = gpsS - START_GPS_S + laterS;

@@ -100,3 +100,13 @@ export const antexLines = (antennas) => [
     labelled("", "END OF ANTENNA"),
   ]),
 ];
+
+/** Records that hold nothing but `[satellite, channel]`. */
+export const navigationLines = (channels) => [
+  first(3.04, "N: GNSS NAV DATA    M"),
+  END,
+  ...channels.flatMap(([satellite, channel]) => [
+    `${satellite} 2021 01 01 09 45 00`,
+    ...[0, channel, 2].map((value) => `    ${" 0.000000000000D+00".repeat(3)}${fixed(value, 15, 12)}D+00`),
+  ]),
+];
