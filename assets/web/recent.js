@@ -24,7 +24,8 @@ function item(job) {
     "a",
     { href: `#job=${encodeURIComponent(job.id)}`, ariaCurrent: String(job.id === currentJobId()) },
     make("strong", {}, jobName(job)),
-    badge(job.grade ?? job.status),
+    // A job with no grade of its own may still hold poor windows: it is not called successful.
+    badge(job.grade ?? (job.status === "successful" ? "done" : job.status)),
     make("span", { className: "hint" }, job.stationId ? `${KINDS[job.kind].name}, ${when}` : when),
   );
   return make("li", {}, link);

@@ -26,8 +26,11 @@ const list = (texts) => texts.length > 0 && make("ul", {}, ...texts.map((text) =
  * @param {Flag[]} flags
  */
 function verdict(grade, text, flags) {
-  const details = flags.map(({ effect, detail }) => (effect === "note" ? `Note: ${detail}` : detail));
-  return make("div", { className: `verdict ${grade}` }, make("strong", {}, text), list(details));
+  const [causes, notes] = [false, true].map((isNote) =>
+    list(flags.filter(({ effect }) => (effect === "note") === isNote).map(({ detail }) => detail)),
+  );
+  const banner = make("div", { className: `verdict ${grade}` }, make("strong", {}, text), causes);
+  return make("div", {}, banner, notes && make("div", { className: "hint" }, notes));
 }
 
 /** @param {Record<string, string>} values */

@@ -68,7 +68,7 @@ export function distinctFlags(windows: RetrievalResult[], ofRun: Flag[]): Flag[]
   }
   const ofWindows = Array.from(byCode.values(), ({ flag, count }) => ({
     ...flag,
-    detail: `${count > 1 ? `In ${count} windows, as in the first` : "In one window"}: ${flag.detail}`,
+    detail: `${count > 1 ? `In ${count} windows, such as` : "In one window"}: ${flag.detail}`,
   }));
   return worstFirst([...ofRun, ...ofWindows]);
 }

@@ -24,11 +24,11 @@ const folder = temporaryFolder();
 
 describe("raysonde retrieve", () => {
   test("in a pipe prints the library's result, from a file or from packed UTF-16 on standard input", () => {
-    const expected = JSON.parse(JSON.stringify(retrieve(example("paper"))));
+    const expected = JSON.parse(JSON.stringify(retrieve(example("paper.json"))));
     expect(resultOf("retrieve examples/paper.json")).toEqual(expected);
-    expect(resultOf("retrieve", gzipSync(Buffer.from(`\uFEFF${JSON.stringify(example("paper"))}`, "utf16le")))).toEqual(
-      expected,
-    );
+    expect(
+      resultOf("retrieve", gzipSync(Buffer.from(`\uFEFF${JSON.stringify(example("paper.json"))}`, "utf16le"))),
+    ).toEqual(expected);
   });
 
   test("takes a CSV pass with the station, the method and a prior from flags", () => {
@@ -80,7 +80,7 @@ describe("raysonde retrieve", () => {
     const path = join(folder, "request.json");
     copyFileSync(join(ROOT, "examples/paper.json"), path);
     expect(run(["retrieve", path, "-o", path]).stderr).toContain("is an input");
-    expect(JSON.parse(readFileSync(path, "utf8"))).toEqual(example("paper"));
+    expect(JSON.parse(readFileSync(path, "utf8"))).toEqual(example("paper.json"));
   });
 });
 

@@ -72,6 +72,12 @@ describe("times", () => {
     expect(read(lines(`${header},elevation_deg,excess_path_m`, `${cell},1,55`)).time).toBe("2020-06-25T13:05:00Z");
   });
 
+  test("a count of seconds is no date", () => {
+    expect(read(table("elevation_deg,excess_path_m,time (s)", (deg, m, i) => [deg, m, 43_200 + i]))).toEqual(
+      read(table()),
+    );
+  });
+
   test("the table's time is the middle of its rows'", () => {
     expect(read(table("el,path,time", (deg, m, i) => [deg, m, `2020-06-25T13:0${i}Z`])).time).toBe(
       "2020-06-25T13:01:30Z",

@@ -15,7 +15,7 @@ import { madeUpGnssFiles } from "../support/gnss/scene.js";
 import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
 import { temporaryFolder } from "../support/service.js";
 
-const good = retrieve(example("esbjerg"));
+const good = retrieve(example("esbjerg.json"));
 const degraded = retrieve(degradedRequest());
 const rejected = retrieve(rejectedRequest());
 const hostile = { ...good, station: { ...good.station, id: HOSTILE_ID, longitudeDeg: 350 } };
@@ -94,7 +94,7 @@ describe("CSV", () => {
   });
 
   test("of a simulation leaves an unreached ray blank", async () => {
-    const result = simulate({ ...example("simulation"), elevationsDeg: [-4, 1], retrievalRequest: undefined });
+    const result = simulate({ ...example("simulation.json"), elevationsDeg: [-4, 1], retrievalRequest: undefined });
     expect(await rows("simulation", result)).toMatchObject([
       { reached: "false", excess_path_m: "" },
       { reached: "true", excess_path_m: String(result.rays[1].excessPathM) },
@@ -228,7 +228,7 @@ describe("pictures", () => {
     ["heights above the vapour", { options: { outputHeightsM: [12_000, 15_000] } }],
     ["no pass", { passes: [], zenithDelay: { totalM: 2.43, sigmaM: 0.005 } }],
   ])("a retrieval with %s is drawn", async (_, change) => {
-    expect((await panels("retrieval", retrieve({ ...example("esbjerg"), ...change }))).length).toBeGreaterThan(1);
+    expect((await panels("retrieval", retrieve({ ...example("esbjerg.json"), ...change }))).length).toBeGreaterThan(1);
   });
 
   test("a series has its sections and its water, down to one window or no usable one", async () => {

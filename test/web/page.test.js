@@ -118,7 +118,7 @@ describeWithBrowser("the page", () => {
 
   test("names the field of a refused request, and the line of a broken table", async () => {
     const page = await open();
-    await give(page, json({ ...example("paper"), surface: { temperatureK: 15 } }));
+    await give(page, json({ ...example("paper.json"), surface: { temperatureK: 15 } }));
     expect(await page.locator("#problem li").innerText()).toMatch(/^\/surface\/temperatureK Got 15.*not Celsius/);
     await give(page, { name: "pass.csv", bytes: Buffer.from("elevation_deg,excess_path_m\n1,5x\n") });
     await page.getByText('pass.csv: Line 2, column "excess_path_m": "5x" is not a number').waitFor();
@@ -140,7 +140,7 @@ describeWithBrowser("the page", () => {
         transfer.items.add(new File([content], "request.json"));
         return transfer;
       },
-      JSON.stringify({ ...degradedRequest(), station: { ...example("esbjerg").station, id: "A&B 1" } }),
+      JSON.stringify({ ...degradedRequest(), station: { ...example("esbjerg.json").station, id: "A&B 1" } }),
     );
     await page.dispatchEvent("body", "drop", { dataTransfer: dropped });
     await page.getByText("DEGRADED: use with care").waitFor();
@@ -169,9 +169,22 @@ describeWithBrowser("the page", () => {
     await screenshot(page, "rinex");
   });
 
+  const ascents = readFileSync("examples/ascents.jsonl", "utf8").trim().split("\n").map(JSON.parse);
+
+  test("shows the other kinds of job", async () => {
+    const page = await open();
+    await give(page, json(example("simulation.json")));
+    await page.getByRole("columnheader", { name: "Excess path (m)" }).waitFor();
+    await give(page, json({ ascents, options: { maxAscents: 3, noisesM: [0.015, 1] } }));
+    expect(await shown(page, 6)).toContain("3 ascents scored");
+    const put = { method: "PUT", headers: { Authorization: `Bearer ${KEY}` }, body: JSON.stringify(ascents) };
+    const { id } = await (await fetch(`${service.url}/v1/priors/mine`, put)).json();
+    await page.goto(`${service.url}/#job=${id}`);
+    await page.getByText("Ascents used").waitFor();
+  });
+
   test("shows a job's progress, and cancels it", async () => {
     const page = await open();
-    const ascents = readFileSync("examples/ascents.jsonl", "utf8").trim().split("\n").map(JSON.parse);
     const elevationsDeg = Array.from({ length: 200 }, (_, i) => 0.5 + i / 40);
     const noisesM = Array.from({ length: 12 }, (_, i) => 0.01 * 1.5 ** i);
     await give(page, json({ ascents, options: { elevationsDeg, noisesM } }));

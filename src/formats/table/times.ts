@@ -5,8 +5,8 @@ import { isBlank, type Table } from "./table.js";
 
 const named = (...names: string[]) => ({ names, units: { utc: 0, gmt: 0, z: 0, iso: 0 } });
 const DATE = named("datetime", "timestamp", "validtime", "launchtime", "date", "epoch", "utc");
-const SECONDS = { s: 0, sec: 0, seconds: 0, min: 0, hhmm: 0, hhmmss: 0 };
-const CLOCK = { names: ["time"], units: { ...DATE.units, ...SECONDS } };
+/** The units that count from some start, and so hold no date, are 1. */
+const CLOCK = { names: ["time"], units: { ...DATE.units, hhmm: 0, hhmmss: 0, s: 1, sec: 1, seconds: 1, min: 1 } };
 const PARTS = ["year", "month", "day", "hour", "minute"].map((name) => named(name));
 
 const TIME_OF_DAY = /(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?$/i;
@@ -65,7 +65,9 @@ const holdsDates = (cells: string[]): boolean =>
 /** Each row's time in milliseconds since 1970, if the table has dates. Times with no zone are UTC. */
 export function timesOf(table: Table): (number | null)[] | undefined {
   const clock = findColumn(table, CLOCK);
-  const column = [clock, findColumn(table, DATE)].find((found) => found && holdsDates(cellsOf(table, found)));
+  const column = [clock, findColumn(table, DATE)].find(
+    (found) => found && !found.unit && holdsDates(cellsOf(table, found)),
+  );
   if (!column) return timesFromParts(table);
   const hourColumn = findColumn(table, PARTS[3]);
   const timesOfDay = clock && clock !== column ? cellsOf(table, clock) : hourColumn && cellsOf(table, hourColumn);
