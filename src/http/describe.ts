@@ -42,7 +42,8 @@ export const Binary = (description: string) => Type.String({ format: "binary", d
 
 export const form = (files: string, options?: TSchema) =>
   Type.Object({
-    files: Type.Array(Binary(files), { minItems: 1 }),
+    // Not marked as required, or Swagger UI would not send the form for its example to be added.
+    files: Type.Optional(Type.Array(Binary("A file."), { description: `At least one. ${files}` })),
     ...(options && { options: Type.Optional(options) }),
   });
 

@@ -1,9 +1,11 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 /** The id of the examples' station, the name of their prior, and what stands for a job's id. */
 export const EXAMPLE_NAME = "example";
 
-const read = (name: string) => readFileSync(new URL(`../../examples/${name}`, import.meta.url), "utf8");
+const FOLDER = new URL("../../examples/", import.meta.url);
+
+const read = (name: string) => readFileSync(new URL(name, FOLDER), "utf8");
 
 /** Under its own station, so that trying the API out leaves nothing under a real one. */
 function request(name: string): object {
@@ -11,16 +13,24 @@ function request(name: string): object {
   return { ...value, station: { ...value.station, id: EXAMPLE_NAME } };
 }
 
-/** A body that works, by operation and media type. */
+/** Made-up files for POST /v1/rinex, in base64 by name. OpenAPI has no way to give files as an example. */
+export function exampleRinexFiles(): Record<string, string> {
+  const names = readdirSync(new URL("rinex", FOLDER));
+  return Object.fromEntries(names.map((name) => [name, readFileSync(new URL(`rinex/${name}`, FOLDER), "base64")]));
+}
+
+/** A body that works, by operation and media type; for a form, its options. */
 export function exampleBodies(): Record<string, Record<string, unknown>> {
   const retrieval = request("paper.json");
   const lines = read("ascents.jsonl").trim().split("\n");
   const ascents = lines.map((line) => JSON.parse(line));
+  const options = { maxAscents: 10, noisesM: [0.015, 1] };
   return {
     retrieve: { "application/json": retrieval },
-    retrieveBatch: { "application/json": [retrieval], "application/x-ndjson": `${JSON.stringify(retrieval)}\n` },
+    retrieveBatch: { "application/json": [retrieval] },
     simulate: { "application/json": request("simulation.json") },
-    experiment: { "application/json": { options: { maxAscents: 10, noisesM: [0.015, 1] }, ascents } },
-    putPrior: { "application/x-ndjson": `${lines.join("\n")}\n` },
+    experiment: { "application/json": { options, ascents }, "multipart/form-data": options },
+    processRinex: { "multipart/form-data": { stationId: EXAMPLE_NAME } },
+    putPrior: { "text/plain": `${lines.join("\n")}\n` },
   };
 }

@@ -14,7 +14,7 @@ import { Column, Diagnostics, Profile, Quality, RetrievalResult } from "../schem
 import { RinexOptions, RinexResult } from "../schemas/rinex.js";
 import { SimulationRequest, SimulationResult } from "../schemas/simulation.js";
 import { VERSION } from "../version.js";
-import { EXAMPLE_NAME, exampleBodies } from "./examples.js";
+import { EXAMPLE_NAME, exampleBodies, exampleRinexFiles } from "./examples.js";
 import { prepareExample } from "./try-it-out.js";
 
 /** The schemas that the document names, and refers to wherever they recur. */
@@ -37,14 +37,20 @@ function withReferences<T>(whole: T): T {
 
 interface Operation {
   operationId: string;
-  requestBody?: { content: Record<string, { example?: unknown }> };
+  requestBody?: { content: Record<string, { example?: unknown; schema: { properties?: { options?: object } } }> };
 }
 
 function withExamples<T extends { paths?: object }>(document: T): T {
   const bodies = exampleBodies();
   const operations: Operation[] = Object.values(document.paths ?? {}).flatMap(Object.values);
   for (const { operationId, requestBody } of operations) {
-    for (const [type, media] of Object.entries(requestBody?.content ?? {})) media.example = bodies[operationId]?.[type];
+    for (const [type, media] of Object.entries(requestBody?.content ?? {})) {
+      const example = bodies[operationId]?.[type];
+      // Swagger UI fills in a form from the examples of its fields.
+      if (type === "multipart/form-data")
+        Object.assign(media.schema.properties?.options ?? {}, { examples: [example] });
+      else media.example = example;
+    }
   }
   return document;
 }
@@ -54,8 +60,8 @@ const DESCRIPTION = `Refractivity, humidity and precipitable water from GNSS pas
 All work is a job: submitting answers 202, or 200 with the finished job under \`Prefer: wait=N\`. Bodies may be gzipped. \
 Errors are RFC 9457 problems.
 
-In Swagger UI, a job, station or prior named \`${EXAMPLE_NAME}\` is first made from the examples, so that every route \
-can be tried on a fresh service.`;
+In Swagger UI, a job, station or prior named \`${EXAMPLE_NAME}\` is first made from the examples, and a form with \
+no file gets made-up ones, so that every route can be tried on a fresh service.`;
 
 /** Describes the routes added after it, and serves Swagger UI at /docs. */
 export async function registerDocs(app: FastifyInstance): Promise<void> {
@@ -79,6 +85,7 @@ export async function registerDocs(app: FastifyInstance): Promise<void> {
     transform: ({ schema, url }) => ({ url, schema: schema && withReferences(schema) }),
     transformObject: (document) => withExamples("openapiObject" in document ? document.openapiObject : {}),
   });
+  app.get("/docs/example-rinex", { schema: { hide: true } }, async () => exampleRinexFiles());
   await app.register(swaggerUi, {
     routePrefix: "/docs",
     theme: { title: "Raysonde API" },

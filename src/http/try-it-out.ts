@@ -5,27 +5,40 @@ interface Outgoing {
   body?: unknown;
 }
 
+type Paths = Record<string, Record<string, { requestBody: { content: Record<string, { example: unknown }> } }>>;
+
 /**
  * Runs in the browser, from its source text, on each request of Swagger UI; so it can use nothing from outside itself.
- * A fresh service has no job, profile or prior to fetch. Where an address holds "example", this first makes one.
+ * It supplies what an example cannot hold: the files of a form, and a job, profile or prior to fetch.
  */
 export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
-  const [, base, collection] = /^(.*)\/v1\/(jobs|stations|priors)\/example(?:[/?]|$)/.exec(request.url) ?? [];
-  if (!collection || request.method === "PUT") return request;
+  const [, base, collection, example] = /^(.*?)\/v1\/(\w+)(\/example(?:[/?]|$))?/.exec(request.url) ?? [];
+  const json = async <T>(path: string, init?: RequestInit) => (await fetch(base + path, init)).json() as Promise<T>;
+  async function exampleOf(path: string, method: string, type: string): Promise<unknown> {
+    return (await json<{ paths: Paths }>("/docs/json")).paths[path][method].requestBody.content[type].example;
+  }
+  const ascents = async () => String(await exampleOf("/v1/priors/{name}", "put", "text/plain"));
 
-  type Paths = Record<string, Record<string, { requestBody: { content: Record<string, { example: unknown }> } }>>;
-  const { paths } = (await (await fetch(`${base}/docs/json`)).json()) as { paths: Paths };
+  const form = request.body;
+  if (form instanceof FormData && form.getAll("files").every((file) => typeof file === "string")) {
+    form.delete("files");
+    // Made-up soundings must not replace a prior that is in use.
+    if (collection === "experiments" || example) form.append("files", new Blob([await ascents()]), "ascents.jsonl");
+    if (collection !== "rinex") return request;
+    for (const [name, base64] of Object.entries(await json<Record<string, string>>("/docs/example-rinex"))) {
+      form.append("files", new Blob([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))]), name);
+    }
+  }
+  if (!example || request.method === "PUT") return request;
+
   const headers = { prefer: "wait=30", authorization: request.headers.Authorization ?? "" };
   if (collection === "priors") {
-    const url = `${base}/v1/priors/example`;
-    const body = paths["/v1/priors/{name}"].put.requestBody.content["application/x-ndjson"].example as string;
-    if ((await fetch(url, { headers })).status === 404) await fetch(url, { method: "PUT", headers, body });
+    const { status } = await fetch(request.url, { headers });
+    if (status === 404) await fetch(request.url, { method: "PUT", headers, body: await ascents() });
     return request;
   }
-  const body = JSON.stringify(paths["/v1/retrievals"].post.requestBody.content["application/json"].example);
-  const { id } = (await (await fetch(`${base}/v1/retrievals`, { method: "POST", headers, body })).json()) as {
-    id?: string;
-  };
+  const body = JSON.stringify(await exampleOf("/v1/retrievals", "post", "application/json"));
+  const { id } = await json<{ id?: string }>("/v1/retrievals", { method: "POST", headers, body });
   if (id) request.url = request.url.replace("/v1/jobs/example", `/v1/jobs/${id}`);
   return request;
 };

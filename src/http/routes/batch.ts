@@ -10,7 +10,7 @@ import { type BatchItem, BatchOutcome, MOST_BATCH_ITEMS } from "../../schemas/jo
 import { RetrievalRequest } from "../../schemas/retrieval-request.js";
 import { senderOf, sendProblem } from "../answers.js";
 import type { App, Context } from "../context.js";
-import { answer, bodyOf, KeyHeaders, problems } from "../describe.js";
+import { answer, Binary, bodyOf, KeyHeaders, problems } from "../describe.js";
 import { jsonText, jsonValue, limitSize } from "../json-body.js";
 
 /** Items stored at a time, so that other requests get their turn. */
@@ -82,7 +82,7 @@ export function batchRoute(app: App, { jobs, bodies }: Context): void {
     headers: KeyHeaders,
     body: bodyOf({
       "application/json": List(RetrievalRequest, 1, MOST_BATCH_ITEMS),
-      "application/x-ndjson": { type: "string", description: "One retrieval request a line." },
+      "application/x-ndjson": Binary("One retrieval request a line."),
     }),
     response: { 202: answer("At least one item was accepted.", BatchOutcome), ...problems(400, 413, 415, 422) },
   };

@@ -34,7 +34,8 @@ export function priorRoutes(app: App, { jobs, bodies }: Context): void {
     tags,
     params,
     body: bodyOf({
-      "application/x-ndjson": Type.String({ description: "One ascent a line." }),
+      "text/plain": Type.String({ description: "The text of one file." }),
+      "application/x-ndjson": Binary("One ascent a line."),
       "application/octet-stream": Binary(SOUNDINGS),
       "multipart/form-data": form(SOUNDINGS),
     }),
