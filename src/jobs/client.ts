@@ -32,6 +32,7 @@ export class JobClient {
   private readonly subscriber: Redis;
   private readonly queues: Record<Lane, LaneQueue>;
   private readonly waiters: Waiters;
+  private readonly replicaWaits = new Map<Redis, Promise<number>>();
   private readonly report: (error: Error) => void;
 
   constructor(
@@ -79,7 +80,14 @@ export class JobClient {
   private async replicated(redis: Redis, deadlineMs: number): Promise<void> {
     const wanted = this.settings.replicaCount;
     if (!wanted) return;
-    const count = await this.ask(redis.wait(wanted, Math.ceil(deadlineMs - DEADLINE_MS + REPLICA_WAIT_MS)), deadlineMs);
+    // WAIT holds its connection, so posts share one. Answers come in order: one still due covers our writes.
+    let waiting = this.replicaWaits.get(redis);
+    if (!waiting) {
+      const waitMs = Math.ceil(deadlineMs - DEADLINE_MS + REPLICA_WAIT_MS);
+      waiting = redis.wait(wanted, waitMs).finally(() => this.replicaWaits.delete(redis));
+      this.replicaWaits.set(redis, waiting);
+    }
+    const count = await this.ask(waiting, deadlineMs);
     if (count < wanted) throw new ProblemError("unavailable", `Only ${count} of ${wanted} Redis replicas answered.`);
   }
 

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { check } from "../../src/schemas/check.js";
+import { Job } from "../../src/schemas/job.js";
 import { JobPage, ProfilePage } from "../../src/schemas/listing.js";
-import { clientOf, gate, retrievalAt, UNRULY_TASKS } from "../support/client.js";
+import { clientOf, exampleBytes, gate, retrievalAt, UNRULY_TASKS } from "../support/client.js";
 import { cleanUp, until } from "../support/service.js";
 import { startApi, startRedis, startStack, startWorker } from "../support/stack.js";
 
@@ -109,6 +110,35 @@ test("the latest profile goes by observation time, and passes over a rejected on
   expect((await latest()).jobId).toBe(again.id);
   await api.delete(`/v1/jobs/${again.id}`).expect(204);
   expect((await latest()).jobId).toBe(noon.id);
+});
+
+test("a RINEX job gives a profile for each window, once it knows its station", async () => {
+  const poll = poller(api, "/v1/jobs", { station: "DEMO" });
+  const form = api.post("/v1/rinex").set("prefer", "wait=100").field("options", '{"windowS":3600}');
+  for (const name of ["demo.sp3.gz", "demo.rnx.gz"]) form.attach("files", exampleBytes(`rinex/${name}`), name);
+  const { id, result } = check(Job, (await form.expect(200)).body);
+  const times = result.windows.map(({ time }) => time);
+  expect(times).toHaveLength(2);
+  expect(await poll()).toEqual([id]);
+
+  const windows = async (query) =>
+    check(ProfilePage, await api.list("/v1/profiles", { station: "DEMO", ...query })).items.map(({ window }) => window);
+  expect(await windows({ limit: 1 })).toEqual([0, 1]);
+  expect(await windows({ from: times[1] })).toEqual([1]);
+  expect(await windows({ to: times[1] })).toEqual([0]);
+  const latest = await api.list("/v1/stations/DEMO/latest");
+  expect(latest).toMatchObject({ jobId: id, window: 1, column: result.windows[1].column });
+});
+
+test("a page of large profiles ends early, and the next goes on from there", async () => {
+  const outputHeightsM = Array.from({ length: 2000 }, (_, i) => 7.77 * i);
+  const batch = Array(100).fill(retrievalAt("large", { options: { outputHeightsM } }));
+  const { items } = (await api.post("/v1/retrievals/batch").send(batch).expect(202)).body;
+  for (const { job } of items) await api.get(`/v1/jobs/${job.id}`).set("prefer", "wait=100").responseType("blob");
+  const first = await api.list("/v1/profiles", { station: "large" });
+  const second = await api.list("/v1/profiles", { station: "large", cursor: first.cursor });
+  expect([first.more, second.more]).toEqual([true, false]);
+  expect([...ids(first), ...ids(second)].sort()).toEqual(items.map(({ job }) => job.id).sort());
 });
 
 test("a rare match is found behind more jobs than one request scans", async () => {

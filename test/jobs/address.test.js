@@ -6,6 +6,7 @@ test.each([
   ["redis://cache:7000/", { host: "cache", port: 7000, db: 0 }],
   ["rediss://me:a%40b@[::1]:7000/3", { host: "::1", port: 7000, db: 3, username: "me", password: "a@b", tls: {} }],
   ["redis://:a/b+c@d=@cache", { host: "cache", username: undefined, password: "a/b+c@d=" }],
+  ["rediss://cache", { tls: { servername: "cache" } }],
   ["unix:///run/redis.sock", { path: "/run/redis.sock" }],
   [
     "redis+sentinel://:pw@a,b:5000/main/1",

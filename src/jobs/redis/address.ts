@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
 import type { RedisOptions } from "ioredis";
 import type { Settings } from "../settings.js";
 
@@ -43,7 +44,11 @@ export function redisAddress({ url, sentinelPassword, caFile, certFile, keyFile 
   const read = (file?: string) => (file ? readFileSync(file) : undefined);
   const tls = secure ? { ca: read(caFile), cert: read(certFile), key: read(keyFile) } : undefined;
   const common = { username: unescaped(username), password: unescaped(password), db: Number(db), tls };
-  if (!sentinel) return { ...common, ...endpoint(hosts, 6379) };
+  if (!sentinel) {
+    const { host, port } = endpoint(hosts, 6379);
+    // Hosted servers share addresses, and tell their clients apart by this name.
+    return { ...common, host, port, tls: tls && { ...tls, servername: isIP(host) ? undefined : host } };
+  }
   return {
     ...common,
     name,

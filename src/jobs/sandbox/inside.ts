@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { constants, gunzipSync, gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { openPrior, type Prior } from "../../priors/prior.js";
 import type { JobKind } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
@@ -47,8 +47,8 @@ function pack(value: unknown): Buffer {
   const text = JSON.stringify(value);
   // JSON writes NaN as null, which a client may read as zero.
   if (text.includes("null")) JSON.stringify(value, refuseNonFinite);
-  // Digits hardly repeat, so a search for repeats would cost much and save little.
-  return gzipSync(text, { strategy: constants.Z_HUFFMAN_ONLY, chunkSize: 64 * 1024 });
+  // Digits hardly repeat, so a longer search for repeats would cost much and save little.
+  return gzipSync(text, { level: 1 });
 }
 
 function subjectOf(profiles: RetrievalResult[]): Subject {

@@ -1,7 +1,7 @@
 import type { Redis } from "ioredis";
 import { PREFIX } from "../redis/connection.js";
 import { script } from "./lua.js";
-import { type JobRecord, type Outcome, readRecord, toFields } from "./record.js";
+import { type JobRecord, type Outcome, RECORD_VERSION, readRecord, toFields } from "./record.js";
 import { tallyOf } from "./stats.js";
 
 /** The channel on which the id of each job is published as it ends. */
@@ -10,6 +10,7 @@ export const FINISHED_CHANNEL = `${PREFIX}finished`;
 const startScript = script<[Buffer[], Buffer] | null>(`
 local id = ARGV[1]
 if not isOpen(call('HGET', key('job', id), 'status')) then return false end
+if tonumber(call('HGET', key('job', id), 'formatVersion')) > ${RECORD_VERSION} then return {fieldsOf(id), ''} end
 call('HSET', key('job', id), 'status', 'running', 'startedMs', digits(nowMs()))
 call('HINCRBY', key('job', id), 'startCount', 1)
 return {fieldsOf(id), call('GET', key('input', id))}`);

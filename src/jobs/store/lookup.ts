@@ -86,6 +86,10 @@ export async function latestJob(redis: Redis, owner: string, stationId: string):
 export const oldestOpenIds = (redis: Redis, lane: Lane, count: number): Promise<string[]> =>
   redis.zrange(`${PREFIX}open:${lane}`, 0, String(count - 1));
 
+/** A cursor that goes on after this job, in the same list of finished jobs as another cursor. */
+export const cursorAfter = (record: JobRecord, other: string): string =>
+  other.replace(/\d+$/, record.finishedPosition as string);
+
 /** A page of jobs. With `profiles`, of those that hold profiles, and the limit counts these. */
 export async function listJobs(
   redis: Redis,

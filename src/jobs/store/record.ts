@@ -33,6 +33,8 @@ export interface JobRecord extends Subject {
   startedMs?: number;
   finishedMs?: number;
   expiresMs?: number;
+  /** Its place in the lists by order of finishing. */
+  finishedPosition?: string;
   startCount?: number;
   /** The stored prior that the job holds. */
   priorId?: string;
