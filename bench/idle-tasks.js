@@ -1,0 +1,4 @@
+// A job that does nothing: the yardstick for what the queue, Redis and HTTP cost by themselves.
+import { serveTasks } from "../dist/jobs/sandbox/inside.js";
+
+serveTasks(async () => ({ result: {} }));
