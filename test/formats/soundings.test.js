@@ -90,6 +90,14 @@ describe("IGRA 2", () => {
     expectMadeUpAscent(one(igra([igraLevel(10, 100000, 111, 143, -9999, 50), ...IGRA_LEVELS])));
   });
 
+  test("a surface with no altitude gets it from the levels above", () => {
+    const unknown = IGRA_LEVELS.map((line, i) => (i < 3 ? `${line.slice(0, 16)}-9999${line.slice(21)}` : line));
+    const [groundM, ...aboveM] = one(igra(unknown)).altitudeM;
+    // The made-up heights are those of dry air, and the vapour adds 0.4 % to the 1300 m.
+    expect(Math.abs(groundM - 195)).toBeLessThan(2);
+    expect(aboveM.slice(0, 3)).toEqual([null, null, 1500]);
+  });
+
   test("the release time serves where the hour is unknown", () => {
     expect(one(igra(IGRA_LEVELS, "2024 06 01 99 1115")).time).toBe("2024-06-01T11:00:00Z");
   });
@@ -260,6 +268,8 @@ describeWithShared("real radiosonde files", () => {
     expect(fromCsv.time).toBe(fromIgra.time);
     expect(fromCsv.latitudeDeg).toBeCloseTo(fromIgra.latitudeDeg, 3);
     expect(fromCsv.longitudeDeg).toBeCloseTo(fromIgra.longitudeDeg, 3);
+    // IGRA's surface pressure is rounded to 1 hPa, which is 8 m.
+    expect(Math.abs(fromCsv.altitudeM[0] - fromIgra.altitudeM[0])).toBeLessThan(5);
     expect(Math.abs(fromCsv.pressureHpa[0] - fromIgra.pressureHpa[0])).toBeLessThan(0.5);
     // The archives keep different levels. IGRA's are chosen to give the rest within 1 K and 15 % of humidity.
     const differences = (key) =>

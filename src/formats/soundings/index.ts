@@ -12,7 +12,7 @@ import { readSoundingTable } from "./table.js";
 import { looksLikeWyoming, readWyoming } from "./wyoming.js";
 
 /** For each file, unpacked. It must fit in one string. */
-export const MOST_SOUNDING_BYTES = 500_000_000;
+const MOST_SOUNDING_BYTES = 500_000_000;
 const HEAD_CHARACTERS = 100_000;
 
 export interface Soundings {

@@ -1,9 +1,15 @@
-import { saturationPressureHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
+import {
+  saturationPressureHpa,
+  specificHumidityGPerKg,
+  virtualTemperatureK,
+  ZERO_CELSIUS_K,
+} from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
 import { Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
 import { check } from "../../schemas/check.js";
 import { isoUtc } from "../text/calendar.js";
 import { quoted } from "../text/lines.js";
+import { thicknessM } from "./thickness.js";
 
 export interface Level {
   pressureHpa: number | null;
@@ -91,6 +97,21 @@ function aboveGround({ levels, groundAltitudeM = Number.NaN, groundPressureHpa =
   return merged(levels.filter((level) => !isBelow(level))).filter(({ temperatureK }) => temperatureK !== null);
 }
 
+/** IGRA often gives no altitude below the lowest standard level. The ground's is then found from there downward. */
+function firstAltitudeM(levels: Level[]): number | null {
+  const known = levels.findIndex(({ altitudeM }) => altitudeM !== null);
+  if (known <= 0) return levels[0].altitudeM;
+  const air = levels.slice(0, known + 1).map((level) => {
+    const hpa = Number(level.pressureHpa);
+    return {
+      hpa,
+      k: virtualTemperatureK(Number(level.temperatureK), specificHumidityGPerKg(level.vaporPressureHpa ?? 0, hpa)),
+    };
+  });
+  const riseM = air.slice(1).reduce((sum, { hpa, k }, i) => sum + thicknessM(air[i].hpa, hpa, (air[i].k + k) / 2), 0);
+  return Math.round(Number(levels[known].altitudeM) - riseM);
+}
+
 export const labelOf = ({ station, timeMs }: Report): string =>
   [station, timeMs !== undefined && isoUtc(timeMs)].filter(Boolean).join(" ");
 
@@ -102,6 +123,7 @@ export function toAscent(report: Report): Ascent | { reason: string; detail?: st
   if (levels.length > MOST_LEVELS) return { reason: `It has more than ${MOST_LEVELS} levels.` };
   const { station, timeMs, latitudeDeg, longitudeDeg, groundAltitudeM, groundPressureHpa } = report;
   const [first] = levels;
+  first.altitudeM = firstAltitudeM(levels);
   if (
     (first.altitudeM ?? Number.NaN) > (groundAltitudeM ?? Number.NaN) + ABOVE_GROUND_M ||
     (first.pressureHpa ?? 0) < (groundPressureHpa ?? 0) - 0.01

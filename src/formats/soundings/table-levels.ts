@@ -1,14 +1,10 @@
-import {
-  DRY_GAS_CONSTANT_J_PER_KG_K,
-  vaporPressureFromHumidityHpa,
-  ZERO_CELSIUS_K,
-} from "../../atmosphere/moist-air.js";
-import { STANDARD_GRAVITY_M_PER_S2 } from "../../earth/gravity.js";
+import { vaporPressureFromHumidityHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
 import { type Column, type ColumnKind, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
 import { extent, numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
 import { type Level, unlessFill, vaporPressureHpa } from "./report.js";
+import { thicknessM } from "./thickness.js";
 
 type Values = (number | null)[];
 type ToKelvin = (value: number) => number;
@@ -73,8 +69,7 @@ function imbalance(pressures: Values, altitudesM: Values, temperaturesK: Values)
     const depth = base ? Math.log(base[0] / pressure) : Number.POSITIVE_INFINITY;
     if (Math.abs(depth) < 0.05) continue;
     if (base && Math.abs(depth) < 0.7) {
-      const meanK = (base[2] + temperatureK) / 2;
-      const expectedM = (DRY_GAS_CONSTANT_J_PER_KG_K * meanK * depth) / STANDARD_GRAVITY_M_PER_S2;
+      const expectedM = thicknessM(base[0], pressure, (base[2] + temperatureK) / 2);
       errors.push(Math.abs((altitudeM - base[1]) / expectedM - 1));
     }
     base = [pressure, altitudeM, temperatureK];
