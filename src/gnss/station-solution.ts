@@ -22,7 +22,7 @@ const ANTENNA_SIGMAS_M = { none: { delay: 0.02, height: 0.1 }, noRadome: { delay
 /** Above 10°, a wrong height moves the zenith delay by about this part of it. */
 const DELAY_PER_HEIGHT = 0.4;
 const WORST_GIVEN_POSITION_M = 0.5;
-const POOR_MISFIT = 3;
+const POOR_MISFIT = 2;
 const FINE_CLOCK_STEP_S = 60;
 
 export interface StationSolution {
