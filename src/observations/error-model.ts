@@ -1,3 +1,5 @@
+import type { AirColumn } from "../atmosphere/column.js";
+import { refractivityPerVaporHpa } from "../atmosphere/moist-air.js";
 import { RAD_PER_ARCSEC, RAD_PER_DEG } from "../earth/constants.js";
 import { dot } from "../earth/vector.js";
 import { type Matrix, zeros } from "../inversion/dense.js";
@@ -7,6 +9,8 @@ import { isPath, type Sample, type Track } from "./track.js";
 export const SHARED_GRADIENT_SIGMA_M = 0.0007;
 const OWN_GRADIENT_SIGMA_M = 0.0005;
 const EDDY_SIGMA_M = 0.002;
+/** The air all round the station holds this share more or less vapour than the air above it, however many passes see it. */
+const SURROUNDINGS_SIGMA_SHARE = 0.04;
 
 /** Follows the elevation above about 2°, and stays positive below, where the mappings would fail. */
 const softenedRad = (elevationRad: number): number => (elevationRad + Math.hypot(elevationRad, 0.6 * RAD_PER_DEG)) / 2;
@@ -44,6 +48,10 @@ export const sharesGradients = (track: Track): boolean =>
 /** A sample's change for each metre of gradient toward the satellite. */
 export const gradientResponse = (track: Track, sample: Sample): number =>
   asSeen(track, sample, gradientMapping(sample.elevationRad));
+
+/** One standard deviation, in N, of the difference between a station's air and its surroundings. */
+export const surroundingsSigma = ({ vaporPressureHpa, temperatureK }: AirColumn): Float64Array =>
+  vaporPressureHpa.map((e, i) => SURROUNDINGS_SIGMA_SHARE * e * refractivityPerVaporHpa(temperatureK[i]));
 
 /** W for one track, lower triangle only: noise, orbit, clock and, in real air, its own gradient and eddies. */
 export function errorCovarianceOf(track: Track, layered: boolean): Matrix {

@@ -69,13 +69,13 @@ export function gaussNewton<Solution extends LinearSolution>(
   }
 }
 
-/** The whitened misfit that is left, after the shared gradients too. */
+/** The whitened misfit that is left, after the shared errors too. */
 export function whiteResidual({ linear, solution }: Fit): Float64Array {
   const residual = applyTransposed(linear.basis, solution.weights);
   addAt(residual, 0, 1, linear.outside, 0, residual.length);
   return residual;
 }
 
-/** The misfit weighted by W, of which the shared gradients are part. */
+/** The misfit weighted by W, of which the shared errors are part. */
 export const chiSquareOf = ({ linear, solution: { weights } }: Fit): number =>
   inner(linear.outside, linear.outside) + inner(weights, apply(linear.noise, weights));

@@ -1,5 +1,5 @@
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { addAt, addOuter, applyTransposed, column, identity, type Matrix, zeros } from "../inversion/dense.js";
+import { addAt, addOuter, applyTransposed, column, identity, inner, type Matrix, zeros } from "../inversion/dense.js";
 import { reduce } from "../inversion/reduce.js";
 import type { LinearProblem } from "../inversion/statistical.js";
 import type { EditLog } from "../observations/edits.js";
@@ -10,11 +10,12 @@ import { hasConstant, observationCount, type Sample, type Track } from "../obser
 import { Whitener } from "../observations/whitening.js";
 import { Tracer } from "../rays/tracer.js";
 
-/** A row of the system holds the kernel at each level, then these. */
+/** A row of the system holds the kernel at each level, then the response to each shared error, then the misfit. */
 const NORTH = LEVEL_COUNT;
-const EAST = LEVEL_COUNT + 1;
-const MISFIT = LEVEL_COUNT + 2;
-const WIDTH = LEVEL_COUNT + 3;
+const EAST = NORTH + 1;
+const SURROUNDINGS = NORTH + 2;
+const MISFIT = NORTH + 3;
+const WIDTH = MISFIT + 1;
 
 /** One track's stretch of the whitened observations. */
 export interface Block {
@@ -26,13 +27,13 @@ export interface Block {
 
 /**
  * All observations, linear in the change of N from one profile. `kernel`, `data` and `noise` are the reduced problem;
- * the shared gradients are part of its noise.
+ * the shared errors are part of its noise.
  */
 export interface Linearisation extends LinearProblem {
   blocks: Block[];
   /** Rows: each reduced observation as a sum of whitened ones. */
   basis: Matrix;
-  /** The whitened misfit that no profile or gradient can change. */
+  /** The whitened misfit that no profile or shared error can change. */
   outside: Float64Array;
   /** The reduced observations' response to one standard deviation of the north and of the east gradient. */
   gradients?: [Float64Array, Float64Array];
@@ -42,13 +43,17 @@ export interface Linearisation extends LinearProblem {
 export class Window {
   /** Multiplies every stated error. */
   noiseScale = 1;
+  private readonly layered: boolean;
   private readonly whiteners = new Map<Track, Whitener>();
 
   constructor(
     private readonly all: Track[],
-    readonly layered: boolean,
     readonly log: EditLog,
-  ) {}
+    /** From `surroundingsSigma`; absent for perfectly layered air. */
+    private readonly surroundings?: Float64Array,
+  ) {
+    this.layered = !surroundings;
+  }
 
   get tracks(): Track[] {
     return this.all.filter(({ samples }) => samples.length);
@@ -96,6 +101,8 @@ export class Window {
         const at = (start + i) * WIDTH;
         system.data.set(kernel, at);
         system.data[at + MISFIT] = sample.value - constant - predicted[i];
+        if (this.surroundings && track.kind !== "zenithDelay")
+          system.data[at + SURROUNDINGS] = inner(kernel, this.surroundings);
         if (!shared) continue;
         const response = SHARED_GRADIENT_SIGMA_M * gradientResponse(track, sample);
         system.data[at + NORTH] = response * Math.cos(sample.azimuthRad);
@@ -128,8 +135,9 @@ function compress(blocks: Block[], system: Matrix, refractivity: Float64Array, s
 
   const kernel = zeros(reduced.rows, LEVEL_COUNT);
   for (let i = 0; i < reduced.rows; i++) addAt(kernel.data, i * LEVEL_COUNT, 1, reduced.data, i * WIDTH, LEVEL_COUNT);
-  const gradients: Linearisation["gradients"] = shared ? [column(reduced, NORTH), column(reduced, EAST)] : undefined;
+  const responses = [NORTH, EAST, SURROUNDINGS].map((j) => column(reduced, j));
+  const gradients: Linearisation["gradients"] = shared ? [responses[0], responses[1]] : undefined;
   const noise = identity(reduced.rows);
-  for (const gradient of gradients ?? []) addOuter(noise, 1, gradient);
+  for (const response of responses) addOuter(noise, 1, response);
   return { kernel, data, noise, blocks, basis, outside, gradients };
 }

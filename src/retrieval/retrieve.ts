@@ -1,6 +1,7 @@
 import { LEVELS_M } from "../atmosphere/levels.js";
 import { InputError } from "../errors.js";
 import { EditLog } from "../observations/edits.js";
+import { surroundingsSigma } from "../observations/error-model.js";
 import { prepareTracks } from "../observations/prepare.js";
 import type { Climatology } from "../priors/climatology.js";
 import { makeFirstGuess } from "../priors/first-guess.js";
@@ -47,7 +48,7 @@ export function retrieveChecked(request: RetrievalRequest, climatology: Climatol
   const tracks = prepareTracks(request, new Tracer(LEVELS_M, guess.air.refractivity), layered, log);
 
   // The iterative inversion (eqs. 14-24).
-  const solved = solve(new Window(tracks, layered, log), guess, options);
+  const solved = solve(new Window(tracks, log, layered ? undefined : surroundingsSigma(guess.air)), guess, options);
   const { refractivity, after, resolution } = solved;
 
   // Humidity, together with N or from it (eqs. 25-30).

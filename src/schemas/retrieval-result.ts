@@ -95,7 +95,7 @@ export const PassFit = Closed(
     residualRms: Type.Number(),
     elevationDeg: Series("Geometric elevation of each observation or bin."),
     azimuthDeg: Optional(Series("Azimuth of each, where known.")),
-    residual: Series("Observed less modelled, after the pass's constant and the shared gradients."),
+    residual: Series("Observed less modelled, after the pass's constant and the errors that all passes share."),
   },
   "The fit to one pass.",
 );
