@@ -58,21 +58,23 @@ export class JobClient {
     }
   }
 
-  /** Stores and queues jobs of one lane. Gives each one's record, or the error that refused it. */
+  /** Stores and queues jobs. Gives each one's record, or the error that refused it. */
   async submitAll(drafts: Draft[]): Promise<(Accepted | Error)[]> {
-    const { lane } = drafts[0];
     const bytes = drafts.reduce((sum, { input }) => sum + input.length, 0);
     const redis = bytes > MB ? this.bulk : this.redis;
     // A frozen Redis runs what it was sent when it thaws. Asking first keeps refused jobs from running later.
     await this.ask(this.redis.ping());
     const deadlineMs = DEADLINE_MS + bytes / BYTES_PER_MS;
-    const storing = drafts.map((draft) => this.ask(accept(redis, draft, this.settings.mostQueued[lane]), deadlineMs));
+    const storing = drafts.map((draft) =>
+      this.ask(accept(redis, draft, this.settings.mostQueued[draft.lane]), deadlineMs),
+    );
     const outcomes = await Promise.all(storing.map((stored) => stored.catch((error: Error) => error)));
     const records = outcomes.flatMap((outcome) => (outcome instanceof Error ? [] : [outcome.record]));
     if (!records.length) return outcomes;
-    const ids = records.filter(({ status }) => status === "accepted").map(({ id }) => id);
+    const idsOf = (lane: Lane) =>
+      records.filter((job) => job.lane === lane && job.status === "accepted").map(({ id }) => id);
     // The job is safe once stored: a worker queues any that this step misses.
-    const queued = this.ask(this.queues[lane].add(ids)).catch(() => {});
+    const queued = this.ask(Promise.all(LANES.map((lane) => this.queues[lane].add(idsOf(lane))))).catch(() => {});
     await Promise.all([queued, this.replicated(redis, deadlineMs)]);
     return outcomes;
   }

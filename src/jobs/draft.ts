@@ -1,7 +1,11 @@
 import type { JobKind } from "../schemas/job.js";
 import { KINDS } from "./kinds.js";
+import { MB } from "./settings.js";
 import type { Draft } from "./store/accept.js";
 import { fingerprint, type JobInput, packInput } from "./store/input.js";
+
+/** A larger retrieval can take seconds, and must not stand in front of the ordinary ones. */
+const LARGEST_QUICK_BYTES = 4 * MB;
 
 export interface Sender {
   owner: string;
@@ -12,14 +16,17 @@ export interface Sender {
 /** Checks a job's input and makes it ready to store. `pointer` is where the input stands in the body. */
 export function draft(kind: JobKind, input: JobInput, sender: Sender, pointer = ""): Draft {
   const { owner, requestId, idempotencyKey: key } = sender;
+  const admitted = KINDS[kind].admit(input, pointer);
+  const packed = packInput(input);
+  const { lane } = KINDS[kind];
   return {
     owner,
     requestId,
     kind,
-    lane: KINDS[kind].lane,
+    lane: lane === "retrieval" && packed.length > LARGEST_QUICK_BYTES ? "short" : lane,
     subject: {},
-    ...KINDS[kind].admit(input, pointer),
-    input: packInput(input),
+    ...admitted,
+    input: packed,
     idempotency: key === undefined ? undefined : { key, fingerprint: fingerprint(kind, input) },
   };
 }

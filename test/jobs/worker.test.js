@@ -35,6 +35,22 @@ describe("an unruly job", () => {
     expect(error.detail).toMatch(/time limit of 1 s/);
   });
 
+  test("holds up no ordinary retrieval if it is a large one", async () => {
+    const { station, open } = gate();
+    const large = retrievalAt(station);
+    large.passes[0].observations = Array(10_000).fill(large.passes[0].observations).flat();
+    const { items } = (
+      await api
+        .post("/v1/retrievals/batch")
+        .send([large, retrievalAt("small")])
+        .expect(202)
+    ).body;
+    await api.blocked(items[0].job.id);
+    expect((await api.finished(items[1].job.id)).status).toBe("successful");
+    expect((await api.job(items[0].job.id)).status).toBe("running");
+    open();
+  });
+
   test("is stopped when dismissed, and stays so", async () => {
     const { id } = await api.accept(retrievalAt(gate().station));
     await api.blocked(id);
