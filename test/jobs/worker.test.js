@@ -127,13 +127,24 @@ describe("a worker", () => {
     expect((await api.list("/v1/profiles")).items).toHaveLength(1);
   });
 
-  test("queues a job that was stored but never queued", async () => {
+  test("queues a job that was stored but never queued, and gives up one that outlived ten workers", async () => {
     const redis = await startRedis();
     const api = clientOf(await startApi({ REDIS_URL: redis.url }));
-    const { id } = await until(() => api.accept(retrievalAt("orphan")));
+    const ascents = exampleBytes("ascents.jsonl");
+    const put = async (bytes) => (await api.put("/v1/priors/p").send(bytes).expect(202)).body;
+    const orphan = await until(() => put(ascents));
     await withRedis(redis, async (own) => own.del(await own.keys("raysonde:queue:*")));
+    const later = await put(ascents.subarray(ascents.indexOf("\n")));
+    const fatal = await api.accept(retrievalAt("fatal"));
+    await withRedis(redis, (own) => own.hset(`raysonde:job:${fatal.id}`, "startCount", 10));
     await startWorker({ REDIS_URL: redis.url });
-    expect((await api.finished(id)).status).toBe("successful");
+
+    const jobs = await Promise.all([orphan, later, fatal].map(({ id }) => api.finished(id)));
+    expect(jobs.map(({ status }) => status)).toEqual(["successful", "successful", "failed"]);
+    expect(jobs[2].error.detail).toMatch(/10 workers/);
+    // The orphan ended last, but the prior that was accepted later stays.
+    expect(jobs[0].finishedAt > jobs[1].finishedAt).toBe(true);
+    expect((await api.list("/v1/priors/p")).ascentCount).toBe(jobs[0].result.ascentCount - 1);
   });
 
   test("uses the prior that a job was accepted with, and frees it afterwards", async () => {
