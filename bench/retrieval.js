@@ -63,13 +63,13 @@ export async function run() {
   const tikhonov = { ...paper, options: { ...paper.options, method: "tikhonov" } };
   const esbjerg = example("esbjerg");
   const problem = paperProblem(paper, retrieve(paper).diagnostics.iterations);
-  const works = [
-    () => retrieve(paper),
-    () => textbookRetrieval(problem),
-    () => retrieve(tikhonov),
-    () => retrieve(esbjerg),
-  ];
-  const [statisticalMs, textbookMs, tikhonovMs, esbjergMs] = timeMs(works, 12);
+  // Surface values change the first guess, so it cannot be kept from the last request.
+  const measured = { ...paper, surface: { pressureHpa: 992, temperatureK: 282.95, vaporPressureHpa: 9.03 } };
+  const works = [paper, tikhonov, esbjerg, measured].map((request) => () => retrieve(request));
+  const [statisticalMs, tikhonovMs, esbjergMs, measuredMs, textbookMs] = timeMs(
+    [...works, () => textbookRetrieval(problem)],
+    15,
+  );
   const observationCount = esbjerg.passes.reduce((sum, pass) => sum + pass.observations.length, 0);
   const rows = [
     ["11 angles, statistical", `${statisticalMs.toFixed(2)} ms`, "1.5 ms"],
@@ -78,6 +78,7 @@ export async function run() {
       `${textbookMs.toFixed(1)} ms: ${(textbookMs / statisticalMs).toFixed(1)} times`,
       "20 times",
     ],
+    ["11 angles, statistical, with surface values", `${measuredMs.toFixed(2)} ms`, "none"],
     ["11 angles, Tikhonov", `${tikhonovMs.toFixed(2)} ms`, "3 ms"],
     [
       `Esbjerg: ${esbjerg.passes.length} passes, ${observationCount} observations`,

@@ -2,8 +2,10 @@
 export { type FieldError, InputError, LimitError } from "./errors.js";
 export { runExperiment } from "./experiments/experiment.js";
 export { simulate } from "./experiments/simulate.js";
-export { type Format, formatsOf, renderResult } from "./formats/results/index.js";
-export { readSoundings } from "./formats/soundings/index.js";
+export { type PassTable, readPassTable } from "./formats/pass-table.js";
+export { FORMATS, type Format, formatsOf, renderResult } from "./formats/results/index.js";
+export { readSoundings, type Soundings } from "./formats/soundings/index.js";
+export type { NamedBytes } from "./formats/text/decode.js";
 export { processRinex } from "./gnss/process.js";
 export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
 export { retrieve } from "./retrieval/retrieve.js";

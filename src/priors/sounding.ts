@@ -88,6 +88,9 @@ export function toSounding(ascent: Ascent, fallbackLatitudeDeg = DEFAULT_LATITUD
   if ([ascent.altitudeM, ascent.pressureHpa, ascent.vaporPressureHpa].some((values) => values.length !== length)) {
     return "its lists differ in length";
   }
+  const ground = ascent.temperatureK.findIndex((temperatureK) => temperatureK !== null);
+  if (ascent.altitudeM[ground] === null || ascent.pressureHpa[ground] === null)
+    return "its lowest level lacks an altitude or a pressure";
   const latitudeDeg = ascent.latitudeDeg ?? fallbackLatitudeDeg;
   const { toGeometricM, toGeopotentialM } = altitudeScale(latitudeDeg);
   const levels = readLevels(ascent, toGeopotentialM);

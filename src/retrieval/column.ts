@@ -1,9 +1,10 @@
 import { LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { EPSILON, K1, K2, K3, vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
 import { inner } from "../inversion/dense.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import { zenithKernelM } from "../rays/zenith.js";
 import type { Column } from "../schemas/retrieval-result.js";
-import { type Estimate, errorOf, type Knowledge } from "./estimate.js";
+import { type Estimate, errorOf } from "./estimate.js";
 import { tidy } from "./tidy.js";
 
 /** Millimetres of water in ∫ e/T dh. */

@@ -4,10 +4,11 @@ import { addOuter, apply, copy, inner, type Matrix, row, solveFactored } from ".
 import { rms } from "../inversion/statistics.js";
 import { SHARED_GRADIENT_SIGMA_M } from "../observations/error-model.js";
 import { observationCount, UNITS } from "../observations/track.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import type { RetrievalOptions } from "../schemas/retrieval-request.js";
 import type { Diagnostics, PassFit } from "../schemas/retrieval-result.js";
 import { precipitableWater } from "./column.js";
-import { errorOf, type Knowledge } from "./estimate.js";
+import { errorOf } from "./estimate.js";
 import { type Fit, whiteResidual } from "./gauss-newton.js";
 import type { OutputHeights } from "./profile.js";
 import type { Solved } from "./solve.js";

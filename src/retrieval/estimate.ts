@@ -1,49 +1,5 @@
 import { type AirColumn, vaporPerHumidityHpa } from "../atmosphere/column.js";
-import { HUMIDITY_AT, MOIST_COUNT, STATE_SIZE } from "../atmosphere/levels.js";
 import { saturationGrowthPerK, saturationPressureHpa } from "../atmosphere/moist-air.js";
-import { apply, inner, type Matrix, transpose, zeros } from "../inversion/dense.js";
-
-/** What is known of the air: the most probable state, and the covariance of its error. */
-export class Knowledge {
-  /** Of N, between the moist levels. */
-  readonly refractivityCovariance: Matrix;
-  readonly refractivitySigma: Float64Array;
-
-  constructor(
-    readonly air: AirColumn,
-    readonly covariance: Matrix,
-  ) {
-    const cross = transpose(toRefractivity(air, covariance));
-    this.refractivityCovariance = toRefractivity(air, cross);
-    const { data } = this.refractivityCovariance;
-    this.refractivitySigma = new Float64Array(MOIST_COUNT).map((_, i) =>
-      Math.sqrt(Math.max(data[i * (MOIST_COUNT + 1)], 0)),
-    );
-  }
-
-  /** The error of anything with these derivatives by the state. */
-  sigmaOf(gradient: Float64Array): number {
-    return Math.sqrt(Math.max(inner(gradient, apply(this.covariance, gradient)), 0));
-  }
-
-  /** The error of a function of one level's temperature and specific humidity. */
-  sigmaAt(level: number, byTemperature: number, byHumidity: number): number {
-    const { data } = this.covariance;
-    const humidity = HUMIDITY_AT + level;
-    const variance =
-      byTemperature ** 2 * data[level * (STATE_SIZE + 1)] +
-      2 * byTemperature * byHumidity * data[level * STATE_SIZE + humidity] +
-      byHumidity ** 2 * data[humidity * (STATE_SIZE + 1)];
-    return Math.sqrt(Math.max(variance, 0));
-  }
-}
-
-/** Each row, a change of state, as the change of N at the moist levels. */
-export function toRefractivity(air: AirColumn, { rows, data }: Matrix): Matrix {
-  const result = zeros(rows, MOIST_COUNT);
-  for (let i = 0; i < rows; i++) air.pushForward(data, i * STATE_SIZE, result.data, i * MOIST_COUNT, MOIST_COUNT);
-  return result;
-}
 
 /** The answer of whichever method was asked for. Its N may differ from that of `air`, from which humidity is read. */
 export interface Estimate {

@@ -26,7 +26,7 @@ export function boundHumidity(
   covariance: Matrix,
   guess: FirstGuess,
 ): { air: AirColumn; movedSigma: number } {
-  const { grid, humidityGPerKg: usual } = guess.air;
+  const { grid, humidityGPerKg: usual } = guess.known.air;
   let air = new AirColumn(grid, state);
   const inside = air.humidityGPerKg.every((q, i) => q >= LEAST_SHARE * usual[i] && q <= greatestGPerKg(air, i));
   if (inside) return { air, movedSigma: 0 };
@@ -50,7 +50,7 @@ export function boundHumidity(
   const moved = state.slice();
   const movedSigma = moveInsideBounds(moved, covariance, bounds);
   // Only what the method's tolerance leaves, or a fit that has gone astray, is cut off here.
-  for (let i = 0; i < moved.length; i++) moved[i] = limitState(moved[i], i, guess.air.state);
+  for (let i = 0; i < moved.length; i++) moved[i] = limitState(moved[i], i, guess.known.air.state);
   air = new AirColumn(grid, moved);
   for (let i = 0; i < MOIST_COUNT; i++)
     moved[HUMIDITY_AT + i] = clamp(moved[HUMIDITY_AT + i], 0, 1.005 * greatestGPerKg(air, i));

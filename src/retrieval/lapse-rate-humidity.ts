@@ -30,20 +30,20 @@ export function lapseRateHumidity(
   guess: FirstGuess,
   { surface, temperatureProfile }: RetrievalRequest,
 ): AirColumn {
-  const state = guess.air.state.slice();
+  const state = guess.known.air.state.slice();
   const surfaceK = surface?.temperatureK ?? state[0];
   for (const [i, h] of LEVELS_M.entries()) state[i] = temperatureAtK(h, surfaceK, temperatureProfile);
   state[PRESSURE_AT] = surface?.pressureHpa ?? state[PRESSURE_AT];
   // Pressure depends a little on the humidity, through the virtual temperature.
   for (let turn = 0; turn < 3; turn++) {
-    const { pressureHpa } = new AirColumn(guess.air.grid, state);
+    const { pressureHpa } = new AirColumn(guess.known.air.grid, state);
     for (let i = 0; i < MOIST_COUNT; i++) {
       const vaporHpa =
         LEVELS_M[i] > TOP_M
-          ? guess.air.vaporPressureHpa[i]
+          ? guess.known.air.vaporPressureHpa[i]
           : vaporPressureFromRefractivityHpa(refractivity[i], pressureHpa[i], state[i]);
       state[HUMIDITY_AT + i] = specificHumidityGPerKg(clamp(vaporHpa, 0, pressureHpa[i] / 10), pressureHpa[i]);
     }
   }
-  return new AirColumn(guess.air.grid, state);
+  return new AirColumn(guess.known.air.grid, state);
 }

@@ -2,8 +2,9 @@ import { vaporPerHumidityHpa } from "../atmosphere/column.js";
 import { interpolate, interpolateLog } from "../atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import type { Profile } from "../schemas/retrieval-result.js";
-import { type Estimate, errorOf, type Knowledge, saturationAt } from "./estimate.js";
+import { type Estimate, errorOf, saturationAt } from "./estimate.js";
 import { tidy } from "./tidy.js";
 
 /** 10⁶ over the Earth's radius: a ray curves with the ground where N falls at this rate. */

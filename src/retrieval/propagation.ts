@@ -1,6 +1,7 @@
 import { LEVELS_M, MOIST_COUNT } from "../atmosphere/levels.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import type { Propagation } from "../schemas/retrieval-result.js";
-import { errorOf, type Knowledge } from "./estimate.js";
+import { errorOf } from "./estimate.js";
 import { EARTH_CURVATURE_PER_M } from "./profile.js";
 import { tidy } from "./tidy.js";
 

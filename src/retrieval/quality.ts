@@ -147,6 +147,6 @@ export function judge(solved: Solved, diagnostics: Diagnostics, guess: FirstGues
     ...observationFlags(solved, diagnostics, request),
     ...fitFlags(solved, diagnostics, guess),
     ...informationFlags(diagnostics),
-    ...guess.flags,
+    ...structuredClone(guess.flags),
   ]);
 }

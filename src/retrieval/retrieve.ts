@@ -45,10 +45,14 @@ export function retrieveChecked(request: RetrievalRequest, climatology: Climatol
 
   // Every kind of pass as tracks that can be linearised, cleared of gross faults.
   const log = new EditLog();
-  const tracks = prepareTracks(request, new Tracer(LEVELS_M, guess.air.refractivity), layered, log);
+  const tracks = prepareTracks(request, new Tracer(LEVELS_M, guess.known.air.refractivity), layered, log);
 
   // The iterative inversion (eqs. 14-24).
-  const solved = solve(new Window(tracks, log, layered ? undefined : surroundingsSigma(guess.air)), guess, options);
+  const solved = solve(
+    new Window(tracks, log, layered ? undefined : surroundingsSigma(guess.known.air)),
+    guess,
+    options,
+  );
   const { refractivity, after, resolution } = solved;
 
   // Humidity, together with N or from it (eqs. 25-30).

@@ -1,7 +1,7 @@
 import { errorCovariance, learnedFactor } from "../inversion/statistical.js";
 import type { FirstGuess } from "../priors/first-guess.js";
+import { Knowledge, toRefractivity } from "../priors/knowledge.js";
 import type { RetrievalOptions } from "../schemas/retrieval-request.js";
-import { Knowledge, toRefractivity } from "./estimate.js";
 import { chiSquareOf, type Fit, gaussNewton } from "./gauss-newton.js";
 import { boundHumidity } from "./joint-humidity.js";
 import type { Window } from "./linearise.js";
@@ -31,11 +31,11 @@ export interface Solved {
 
 export function solve(window: Window, guess: FirstGuess, options: RetrievalOptions): Solved {
   const { method, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
-  const checked = fitWithChecks(window, statisticalModel(guess), maxIterations);
+  const checked = fitWithChecks(window, statisticalModel(guess.known), maxIterations);
   const { solution, unknowns } = checked.fit;
-  const covariance = errorCovariance(guess.covariance, solution);
+  const covariance = errorCovariance(guess.known.covariance, solution);
   const { air, movedSigma } = boundHumidity(unknowns, covariance, guess);
-  const before = new Knowledge(guess.air, guess.covariance);
+  const before = guess.known;
   const common = { window, checked, before, after: new Knowledge(air, covariance), boundsSigma: movedSigma };
   if (method !== "tikhonov") {
     const { fit, chiSquare, reducedChiSquare } = checked;
@@ -43,7 +43,7 @@ export function solve(window: Window, guess: FirstGuess, options: RetrievalOptio
     return { ...common, fit, refractivity: air.refractivity, resolution, chiSquare, reducedChiSquare };
   }
 
-  const fit = gaussNewton(window, tikhonovModel(guess, before.refractivitySigma, options.tikhonov), maxIterations);
+  const fit = gaussNewton(window, tikhonovModel(before, options.tikhonov), maxIterations);
   const chiSquare = window.noiseScale ** 2 * chiSquareOf(fit);
   return {
     ...common,

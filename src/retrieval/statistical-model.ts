@@ -3,7 +3,7 @@ import { HUMIDITY_AT, LEVEL_COUNT, PRESSURE_AT, STATE_SIZE } from "../atmosphere
 import { zeros } from "../inversion/dense.js";
 import { type LinearSolution, solveStatistical } from "../inversion/statistical.js";
 import { clamp } from "../inversion/statistics.js";
-import type { FirstGuess } from "../priors/first-guess.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import type { Model } from "./gauss-newton.js";
 
 /** Keeps one part of a state that has gone astray to what can still be traced. */
@@ -16,7 +16,7 @@ export function limitState(value: number, i: number, firstGuess: Float64Array): 
  * Statistical regularisation (eq. 18). The unknowns are temperature, humidity and surface pressure, whose covariance
  * implies that of N: the profile is the paper's, and humidity comes with it.
  */
-export function statisticalModel({ air: { grid, state }, covariance }: FirstGuess): Model<LinearSolution> {
+export function statisticalModel({ air: { grid, state }, covariance }: Knowledge): Model<LinearSolution> {
   return {
     firstGuess: state,
     at(unknowns) {

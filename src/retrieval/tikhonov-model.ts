@@ -3,7 +3,7 @@ import { cholesky, inner, invertFactored, type Matrix, zeros } from "../inversio
 import { clamp, mean, rms } from "../inversion/statistics.js";
 import { type Discrepancy, sobolevNorm, solveTikhonov, type TikhonovSolution } from "../inversion/tikhonov.js";
 import { isPath } from "../observations/track.js";
-import type { FirstGuess } from "../priors/first-guess.js";
+import type { Knowledge } from "../priors/knowledge.js";
 import type { TikhonovOptions } from "../schemas/retrieval-request.js";
 import type { Model } from "./gauss-newton.js";
 import type { Linearisation } from "./linearise.js";
@@ -48,8 +48,7 @@ function statedParts(options: TikhonovOptions, { blocks }: Linearisation): Parti
  * of the air's variability, to bound α.
  */
 export function tikhonovModel(
-  { air }: FirstGuess,
-  priorSigma: Float64Array,
+  { air, refractivitySigma: priorSigma }: Knowledge,
   options: TikhonovOptions = {},
 ): Model<TikhonovSolution> {
   const levels = [...LEVELS_M.keys()].filter(

@@ -66,6 +66,7 @@ describe("a user's prior", () => {
       edited(third, "altitudeM", (m) => m * 3.281),
       { ...fourth, pressureHpa: [1000] },
       ASCENTS[5],
+      edited(first, "altitudeM", (m, i) => (i ? m : null)),
     ];
     const { summary } = buildPrior("p", [...ASCENTS, ...bad]);
     expect(summary.digest).toBe(prior.summary.digest);
@@ -74,6 +75,7 @@ describe("a user's prior", () => {
       expect.stringMatching(/^1 .* must be in metres/),
       expect.stringMatching(/^1 its lists differ/),
       expect.stringMatching(/^1 it repeats/),
+      expect.stringMatching(/^1 its lowest level lacks/),
     ]);
     expect(() => buildPrior("p", bad)).toThrow(/Got 1 usable ascents; at least 5 .* Skipped 2: its humidity stops/);
     expect(() => buildPrior("p", [edited(first, "temperatureK", (t) => t - 273)])).toThrow(

@@ -10,7 +10,7 @@ import { toMatrix } from "./textbook.js";
 export function paperProblem(request, steps) {
   const [pass] = request.passes;
   const { samples } = toTrack(pass, 0, request.station);
-  const { air, covariance } = makeFirstGuess(request, builtInClimatology());
+  const { air, covariance } = makeFirstGuess(request, builtInClimatology()).known;
   const slopes = new Matrix(
     LEVELS_M.map((_, i) => {
       const row = new Float64Array(STATE_SIZE);
