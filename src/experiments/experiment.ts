@@ -11,6 +11,7 @@ import { targetAtAltitude } from "../rays/geometry.js";
 import { retrieveChecked } from "../retrieval/retrieve.js";
 import type { SkippedAscents } from "../schemas/ascent.js";
 import type { ExperimentOptions, ExperimentRequest, ExperimentResult, ExperimentRun } from "../schemas/experiment.js";
+import { FEWEST_OBSERVATIONS } from "../schemas/passes.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 import { checkExperimentRequest } from "../validation/experiment.js";
 import { VERSION } from "../version.js";
@@ -140,6 +141,12 @@ export function runExperiment(
       );
       return ray ? { elevationDeg, excessPathM: ray.excessPathM } : [];
     });
+    if (paths.length < FEWEST_OBSERVATIONS) {
+      throw InputError.at(
+        "/options/elevationsDeg",
+        `Rays reach only ${paths.length} of these; at least ${FEWEST_OBSERVATIONS} are needed.`,
+      );
+    }
     const draws = paths.map(normal);
     for (const [v, variant] of variants.entries()) {
       const result = retrieveChecked(

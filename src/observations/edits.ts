@@ -26,13 +26,8 @@ export class EditLog {
     this.record(track, samples, "excludedObservations", reason, detail);
   }
 
-  excludeUnreached(track: Track, samples: Sample[]): void {
-    this.exclude(
-      track,
-      samples,
-      "noRay",
-      "No upward ray reaches the satellite here: it is below the radio horizon, or a duct hides it.",
-    );
+  excludeUnreached(track: Track, samples: Sample[], air: string): void {
+    this.exclude(track, samples, "noRay", `No upward ray reaches the satellite here in ${air}.`);
   }
 
   /** Empties the track. */

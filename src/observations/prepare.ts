@@ -11,7 +11,7 @@ import { splitLegs } from "./legs.js";
 import { toTrack, zenithTrack } from "./passes.js";
 import { hasConstant, isPath, type Sample, type Track } from "./track.js";
 
-/** With more constants than this a pass says little, and its cost would grow as their cube. */
+/** Each arc adds a bin and a constant, and a track's cost grows as their cube. */
 const MOST_ARCS = 24;
 
 function arcsOf({ samples }: Track): Sample[][] {
@@ -73,14 +73,20 @@ function screen(track: Track, tracer: Tracer, layered: boolean, log: EditLog): b
     if (predicted !== undefined) predictions.set(sample, predicted);
     return predicted === undefined;
   });
-  log.excludeUnreached(track, unreached);
+  log.excludeUnreached(track, unreached, "the first guess's air: it is below the radio horizon");
   if (!keepsEnough(track, log)) return false;
   repairJumps(track, predictions, log);
   if (!keepsEnough(track, log)) return false;
-  const arcCount = arcsOf(track).length;
-  if (arcCount > MOST_ARCS)
-    log.drop(track, "tooManyFaults", `Slips and gaps cut it into ${arcCount} pieces; the limit is ${MOST_ARCS}.`);
-  else checkScale(track, predictions, log);
+  const shortest = arcsOf(track)
+    .sort((a, b) => b.length - a.length)
+    .slice(MOST_ARCS);
+  log.exclude(
+    track,
+    shortest.flat(),
+    "tooManyFaults",
+    `Slips and gaps cut the pass into many pieces; the ${MOST_ARCS} longest are kept.`,
+  );
+  checkScale(track, predictions, log);
   binTrack(track, predictions, tracer, layered);
   return track.samples.length > 0;
 }

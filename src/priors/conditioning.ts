@@ -1,17 +1,15 @@
-import { interpolate } from "../atmosphere/interpolation.js";
-import { HUMIDITY_AT, LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
+import { HUMIDITY_AT, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { refractivity, saturationPressureHpa } from "../atmosphere/moist-air.js";
 import { inner, type Matrix, zeros } from "../inversion/dense.js";
 import { errorCovariance, type LinearProblem, solveStatistical } from "../inversion/statistical.js";
 import { clamp } from "../inversion/statistics.js";
-import type { RetrievalRequest, Surface } from "../schemas/retrieval-request.js";
+import type { Surface } from "../schemas/retrieval-request.js";
 import type { Moments } from "./moments.js";
 
 /** Temperature, share of saturation and pressure at the ground, and where the state keeps them. */
 type Ground = Float64Array;
 const GROUND_AT = [0, HUMIDITY_AT, PRESSURE_AT];
 const REFRACTIVITY_SIGMA = 1;
-const TEMPERATURE_ERROR_DEPTH_M = 2000;
 
 export const measuredVaporHpa = ({ vaporPressureHpa, dewPointK }: Surface): number | undefined =>
   vaporPressureHpa ?? (dewPointK && saturationPressureHpa(dewPointK));
@@ -32,7 +30,8 @@ function surfaceMisfits(surface: Surface): ((ground: Ground) => number)[] {
   return misfits;
 }
 
-function condition(moments: Moments, problem: LinearProblem): number {
+/** Updates relative moments with a linear observation. Returns its distance from the mean, in standard deviations. */
+export function condition(moments: Moments, problem: LinearProblem): number {
   const solution = solveStatistical(problem, moments.covariance);
   moments.covariance = errorCovariance(moments.covariance, solution);
   // A regression knows no bounds; the mean of real air does.
@@ -77,26 +76,4 @@ export function conditionOnSurface(moments: Moments, surface: Surface): number {
     ground[0] = clamp(ground[0], 170, 340);
   }
   return condition(moments, linearise(ground, GROUND_AT, STATE_SIZE));
-}
-
-/** Conditions relative moments on known temperatures. */
-export function conditionOnTemperatures(
-  moments: Moments,
-  profile: NonNullable<RetrievalRequest["temperatureProfile"]>,
-): void {
-  const { heightM, temperatureK, sigmaK = 1 } = profile;
-  const levels = [...LEVELS_M.keys()].filter(
-    (i) => LEVELS_M[i] >= heightM[0] && LEVELS_M[i] <= heightM[heightM.length - 1],
-  );
-  const kernel = zeros(levels.length, STATE_SIZE);
-  const noise = zeros(levels.length, levels.length);
-  for (const [m, i] of levels.entries()) {
-    kernel.data[m * STATE_SIZE + i] = 1;
-    for (const [n, j] of levels.entries()) {
-      noise.data[m * levels.length + n] =
-        sigmaK ** 2 * Math.exp(-Math.abs(LEVELS_M[i] - LEVELS_M[j]) / TEMPERATURE_ERROR_DEPTH_M);
-    }
-  }
-  const data = Float64Array.from(levels, (i) => interpolate(heightM, temperatureK, LEVELS_M[i]) - moments.mean[i]);
-  condition(moments, { kernel, data, noise });
 }

@@ -4,9 +4,9 @@ import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 import type { Flag, RetrievalResult } from "../schemas/retrieval-result.js";
 import { hasSurfaceValues } from "../validation/retrieval.js";
 import { raiseGround } from "./altitude.js";
-import { useBackground } from "./background.js";
 import type { Climatology, Occasion } from "./climatology.js";
-import { conditionOnSurface, conditionOnTemperatures } from "./conditioning.js";
+import { conditionOnSurface } from "./conditioning.js";
+import { useBackground, useTemperatures } from "./given-profiles.js";
 import { Knowledge } from "./knowledge.js";
 import { makeRelative, makeSpecific, standardGrid } from "./moments.js";
 
@@ -14,8 +14,9 @@ import { makeRelative, makeSpecific, standardGrid } from "./moments.js";
 export interface FirstGuess {
   kind: RetrievalResult["provenance"]["firstGuess"];
   known: Knowledge;
-  /** Whether the surface values went in, and how far they lay from the climate, in standard deviations. */
-  surfaceDistanceSigma?: number;
+  /** How far the surface values, and the user's profiles, lay from the climate, in standard deviations. */
+  surfaceDistanceSigma: number;
+  profileDistanceSigma: number;
   ascentCount: number;
   flags: Flag[];
 }
@@ -53,15 +54,16 @@ function compute(
 
   makeRelative(season.moments, standardGrid(season.site));
   const moments = raiseGround(season.moments, station.altitudeM - season.site.altitudeM);
-  if (background) useBackground(moments, background, grid);
-  const surfaceDistanceSigma = surface && conditionOnSurface(moments, surface);
-  if (temperatureProfile) conditionOnTemperatures(moments, temperatureProfile);
+  const backgroundSigma = background ? useBackground(moments, background, grid) : 0;
+  const surfaceDistanceSigma = surface ? conditionOnSurface(moments, surface) : 0;
+  const temperaturesSigma = temperatureProfile ? useTemperatures(moments, temperatureProfile, season.ascentCount) : 0;
   makeSpecific(moments, grid);
 
   return {
     kind: background ? "background" : surface ? "surface" : "ensembleMean",
     known: new Knowledge(new AirColumn(grid, moments.mean), moments.covariance),
     surfaceDistanceSigma,
+    profileDistanceSigma: Math.max(backgroundSigma, temperaturesSigma),
     ascentCount: season.ascentCount,
     flags: season.flags,
   };

@@ -8,7 +8,9 @@ const FAULT_SIGMAS = 5;
 /** A pass is dropped if it fits this many times worse, in reduced chi-square, than the others and than its errors allow. */
 const CONTRADICTION_RATIO = 5;
 /** A pass that still needs repair after this many is dropped, if there are others. */
-const MOST_REPAIRS = 3;
+const MOST_REPAIRS = 8;
+/** A slip or a wild point is sudden: a smooth misfit must show as a bad fit, and not be cut into steps. */
+const SUDDEN_SIGMAS = 2.5;
 
 interface Fault {
   /** Its size in standard errors, as these were stated. */
@@ -23,9 +25,11 @@ function largest(values: Float64Array): { at: number; sigmas: number } {
 }
 
 /** The likelier of a wild point and a slip. */
-function localFault({ whitener: { track }, spikes, steps }: TrackTests, log: EditLog): Fault {
+function localFault({ whitener: { track }, spikes, steps, changes }: TrackTests, noise: number, log: EditLog): Fault {
   const { samples } = track;
-  const [spike, step] = [largest(spikes), largest(steps)];
+  const sudden = (i: number) => Math.abs(changes[i - 1]) > SUDDEN_SIGMAS * noise;
+  const spike = largest(spikes.map((size, i) => (sudden(i) || sudden(i + 1) ? size : 0)));
+  const step = largest(steps.map((size, i) => (sudden(i) ? size : 0)));
   // A step beside either end is a spike by another name.
   if (hasConstant(track) && step.sigmas > spike.sigmas && step.at > 1 && step.at < samples.length - 1) {
     const mend = () => {
@@ -52,8 +56,9 @@ const leftOutReduced = ({ leftOutChiSquare, whitener }: TrackTests): number =>
 function diagnose(tests: TrackTests, others: TrackTests[], repairCount: number, log: EditLog): Fault | undefined {
   const { track, freedom } = tests.whitener;
   // A track that is noisier than stated is not full of wild points.
-  const least = FAULT_SIGMAS * Math.max(robustSigma(tests.spikes), 1);
-  const local = localFault(tests, log);
+  const noise = Math.max(robustSigma(tests.changes), 1);
+  const least = FAULT_SIGMAS * noise;
+  const local = localFault(tests, noise, log);
   if (!others.length) return local.sigmas > least ? local : undefined;
 
   const drop = (sigmas: number, detail: string) => ({

@@ -34,6 +34,7 @@ export function gaussNewton<Solution extends LinearSolution>(
   model: Model<Solution>,
   maxIterations: number,
   start = model.firstGuess,
+  restartsLeft = 3,
 ): Fit<Solution> {
   const { firstGuess } = model;
   let unknowns = start;
@@ -41,7 +42,12 @@ export function gaussNewton<Solution extends LinearSolution>(
   let previousStep = Number.POSITIVE_INFINITY;
   let damping = 1;
   for (let iterations = 1; ; iterations++) {
+    const { unreachedCount } = window.log;
     const linear = window.linearise(here.refractivity);
+    // A point that bent the profile until no ray reached it is gone now, and its pull must go with it.
+    if (unknowns !== firstGuess && window.log.unreachedCount > unreachedCount && restartsLeft > 0) {
+      return gaussNewton(window, model, maxIterations, firstGuess, restartsLeft - 1);
+    }
     const kernel = here.chain(linear.kernel);
     const data = apply(
       kernel,

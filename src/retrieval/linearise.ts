@@ -109,7 +109,11 @@ export class Window {
         system.data[at + EAST] = response * Math.sin(sample.azimuthRad);
       }
       if (unreached.length) {
-        this.log.excludeUnreached(track, unreached);
+        this.log.excludeUnreached(
+          track,
+          unreached,
+          "the air that the observations ask for; the lowest of them may be faulty",
+        );
         this.edited(track);
       } else {
         const whitener = this.whiteners.get(track) ?? new Whitener(track, this.layered, this.noiseScale);

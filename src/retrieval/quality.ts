@@ -1,4 +1,5 @@
 import { parseTimeS } from "../earth/iso-time.js";
+import { norm } from "../earth/vector.js";
 import { reducedChiSquareLimit } from "../inversion/statistics.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
@@ -11,6 +12,7 @@ import { tidy } from "./tidy.js";
 const LOW_ELEVATION_DEG = 5;
 const LEAST_DEGREES_OF_FREEDOM = 0.5;
 const LONGEST_REACH_H = 6;
+const LOW_ORBIT_RADIUS_M = 15_000_000;
 
 type Thresholds = Partial<Record<Flag["effect"], number>>;
 
@@ -70,10 +72,33 @@ function fitFlags(
     ),
     ...above(
       "surfaceFarFromPrior",
-      guess.surfaceDistanceSigma ?? 0,
+      guess.surfaceDistanceSigma,
       { degraded: 4.5, rejected: 25 },
       "The surface values are # standard deviations from the prior: check the sensors, and that pressure is not reduced to sea level.",
     ),
+    ...above(
+      "profileFarFromPrior",
+      guess.profileDistanceSigma,
+      { degraded: 4.5, rejected: 8 },
+      "The temperatures of the given profile are up to # standard deviations from the prior: check their order and heights.",
+    ),
+  ];
+}
+
+/** An orbit error looks just like water, so one that is not stated cannot be seen in the fit. */
+function orbitFlags({ passes, options }: RetrievalRequest): Flag[] {
+  const unstated = passes.flatMap((pass) =>
+    "frequenciesHz" in pass && pass.orbitSigmaM === undefined ? [norm(pass.observations[0].satellitePositionM)] : [],
+  );
+  if (!unstated.length || options?.horizontalStructure === "none") return [];
+  const detail =
+    "The orbits were taken as exact. Each metre of their error can pass for millimetres of water: state orbitSigmaM, about 0.03 for precise GNSS orbits, 1.5 for broadcast ones and 15 for Transit.";
+  return [
+    {
+      code: "orbitErrorNotStated",
+      effect: unstated.some((radiusM) => radiusM < LOW_ORBIT_RADIUS_M) ? "degraded" : "note",
+      detail,
+    },
   ];
 }
 
@@ -147,6 +172,7 @@ export function judge(solved: Solved, diagnostics: Diagnostics, guess: FirstGues
     ...observationFlags(solved, diagnostics, request),
     ...fitFlags(solved, diagnostics, guess),
     ...informationFlags(diagnostics),
+    ...orbitFlags(request),
     ...structuredClone(guess.flags),
   ]);
 }

@@ -19,6 +19,8 @@ import { type Fit, whiteResidual } from "./gauss-newton.js";
  */
 export interface TrackTests {
   whitener: Whitener;
+  /** The whitened residual's change at each sample after the first, in its own standard error. */
+  changes: Float64Array;
   /** An error in one sample. */
   spikes: Float64Array;
   /** A step before each sample. */
@@ -81,6 +83,7 @@ export function testResiduals(fit: Fit): TrackTests[] {
     solveLowerAt(cholesky(others), pull);
     return {
       whitener,
+      changes: residual.subarray(1).map((value, i) => (value - residual[i]) / Math.SQRT2),
       spikes,
       steps,
       scale: test(signal, apply(own, signal)),

@@ -23,7 +23,9 @@ const pathErrors = {
   clockSigmaM: Type.Optional(Range(0, 100, "Slowly varying error, as of an interpolated clock, in metres. Default 0.")),
   clockCorrelationS: Type.Optional(Range(1, 86_400, "Correlation time of clockSigmaM in seconds. Default 450.")),
 };
-const orbitSigmaM = Type.Optional(Range(0, 10_000, "Orbit error on each axis in metres. Default 0."));
+const orbitSigmaM = Type.Optional(
+  Range(0, 10_000, "Orbit error on each axis in metres: about 1.5 for broadcast GNSS orbits. Default 0, with a flag."),
+);
 
 export const ExcessPathPass = Closed({
   kind: Type.Literal("excessPath"),

@@ -1,4 +1,8 @@
-import { saturationPressureHpa, standardPressureHpa } from "../atmosphere/moist-air.js";
+import {
+  specificHumidityGPerKg as humidityOf,
+  saturationPressureHpa,
+  standardPressureHpa,
+} from "../atmosphere/moist-air.js";
 import { RAD_PER_DEG } from "../earth/constants.js";
 import { toEarthFixedM, toGeodetic } from "../earth/ellipsoid.js";
 import { norm, subtract } from "../earth/vector.js";
@@ -6,7 +10,7 @@ import { type FieldError, InputError, LimitError } from "../errors.js";
 import { check, refuse } from "../schemas/check.js";
 import type { Station } from "../schemas/fields.js";
 import { type CarrierPhasePass, type DopplerPass, MOST_OBSERVATIONS, type Pass } from "../schemas/passes.js";
-import { RetrievalRequest, type Surface } from "../schemas/retrieval-request.js";
+import { type Background, RetrievalRequest, type Surface } from "../schemas/retrieval-request.js";
 
 type Faults = Generator<FieldError>;
 
@@ -93,6 +97,18 @@ function* surfaceFaults(surface: Surface, altitudeM: number, pointer: string): F
   }
 }
 
+function* backgroundFaults(
+  { temperatureK, specificHumidityGPerKg }: Background,
+  altitudeM: number,
+  pointer: string,
+): Faults {
+  const saturatedGPerKg = humidityOf(saturationPressureHpa(temperatureK[0]), standardPressureHpa(altitudeM));
+  const mostGPerKg = specificHumidityGPerKg.reduce((a, b) => Math.max(a, b));
+  if (mostGPerKg >= 0.005 * saturatedGPerKg) return;
+  const detail = `Got at most ${mostGPerKg}; expected g/kg, not kg/kg: saturation at the lowest height is ${saturatedGPerKg.toPrecision(3)}.`;
+  yield { pointer: `${pointer}/specificHumidityGPerKg`, detail };
+}
+
 function* orbitPassFaults(pass: CarrierPhasePass | DopplerPass, pointer: string): Faults {
   const { frequenciesHz } = pass;
   if (Math.abs(frequenciesHz[1] / frequenciesHz[0] - 1) < 0.01) {
@@ -172,6 +188,7 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
     const detail = `Got ${profile.heightM[0]}; expected at most 500, in metres above the antenna, not above sea level.`;
     yield { pointer: `${pointer}/${key}/heightM/0`, detail };
   }
+  if (request.background) yield* backgroundFaults(request.background, station.altitudeM, `${pointer}/background`);
   if (options.outputHeightsM) yield* risingFaults(options.outputHeightsM, `${pointer}/options/outputHeightsM`);
   if (options.method === "tikhonov" && options.humidity === "joint") {
     yield {

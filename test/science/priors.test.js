@@ -179,7 +179,10 @@ describe("the experiment", () => {
     expect(folds.filter((_, i) => i % 2)).toEqual(folds.filter((_, i) => i % 2 === 0));
   });
 
-  test("says when the chosen months leave nothing", () => {
+  test("says when the chosen months or elevations leave nothing", () => {
     expect(() => runExperiment({ ascents: ASCENTS, options: { months: [1] } })).toThrow(/leave 0 ascents/);
+    expect(() => runExperiment({ ascents: ASCENTS, options: { elevationsDeg: [-3, -2, 1] } })).toThrow(
+      /Rays reach only 1/,
+    );
   });
 });

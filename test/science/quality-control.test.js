@@ -54,6 +54,31 @@ describe("faults within a pass", () => {
     expect(result.diagnostics.reducedChiSquare).toBeLessThan(1.6);
   });
 
+  test("many moderate slips do not hide each other", () => {
+    const long = sky.excessPath({ elevationsDeg: range(0.5, 12, 60) });
+    const result = run([shifted(long, (i) => 0.25 * Math.floor(i / 10))]);
+    expect(
+      edits(result)
+        .map(([, , [before]]) => before)
+        .sort((a, b) => a - b),
+    ).toEqual([9, 19, 29, 39, 49]);
+    expect(result.quality.grade).toBe("good");
+  });
+
+  test("a smooth misfit is not cut into slips", () => {
+    const result = run([shifted(pass, (i) => 0.15 * Math.sin(i / 3))]);
+    expect(edits(result).length).toBeLessThan(3);
+    expect(flagCodes(result)).toContain("badFit");
+  });
+
+  test("the clean part of a pass outlives any number of slips in the rest", () => {
+    const dense = shifted(
+      sky.excessPath({ elevationsDeg: range(1, 10, 1500), stepS: 1 }),
+      (i) => 2 * Math.floor(Math.min(i, 450) / 15),
+    );
+    expect(run([dense]).diagnostics.observationCount).toBe(1050 + 23 * 15);
+  });
+
   test("a gap starts a new constant", () => {
     const observations = shifted(pass, (i) => (i > 30 ? 0.4 : 0)).observations.toSpliced(22, 9);
     expect(edits(run([{ ...pass, observations }]))).toEqual([[0, "gap", [21, 22]]]);
@@ -183,6 +208,16 @@ describe("the grade", () => {
     const [honest, boastful] = [run([pass]), run([{ ...pass, sigmaM: 0.02 }])];
     expect(boastful.quality).toMatchObject({ grade: "degraded", flags: [{ code: "badFit", threshold: 2.5 }] });
     expect(boastful.column.zenithTotalDelaySigmaM / honest.column.zenithTotalDelaySigmaM).toBeGreaterThan(0.85);
+  });
+
+  test("flags temperatures given top-down, and an orbit whose error is not stated", () => {
+    const temperatureProfile = { heightM: [0, 5000, 10_000], temperatureK: [225, 256, 288] };
+    expect(run([sky.excessPath()], { temperatureProfile }).quality.flags).toContainEqual(
+      expect.objectContaining({ code: "profileFarFromPrior", effect: "rejected" }),
+    );
+    const real = (pass) => run([pass], { options: { horizontalStructure: "typical" } }).quality;
+    expect(real(sky.doppler(0.01))).toMatchObject({ grade: "degraded", flags: [{ code: "orbitErrorNotStated" }] });
+    expect(real({ ...sky.carrierPhase(GPS), orbitSigmaM: 0.03 }).flags).toEqual([]);
   });
 
   test("flags high passes, a sea-level pressure and a wrong date", () => {

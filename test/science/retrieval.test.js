@@ -279,6 +279,16 @@ describe("extra information", () => {
     expect(loop.results[0].diagnostics.prior.refractivitySigma[4]).toBeLessThan(4);
   });
 
+  test("a coarse background is not trusted between its points", () => {
+    const background = { heightM: [0, 10_000], temperatureK: [290, 228], specificHumidityGPerKg: [9, 0.05] };
+    const [coarse, none] = [{ background }, {}].map(
+      (more) => retrieve(world(0).request([], { ...more, zenithDelay: { totalM: 2.4, sigmaM: 1 } })).profile,
+    );
+    expect(coarse.temperatureSigmaK[0]).toBeCloseTo(1.5, 1);
+    expect(coarse.temperatureSigmaK[20] / none.temperatureSigmaK[20]).toBeCloseTo(1, 1);
+    expect(Math.abs(coarse.specificHumidityGPerKg[20] - none.specificHumidityGPerKg[20])).toBeLessThan(1);
+  });
+
   test("the user's heights hold for every list", () => {
     const { profile, diagnostics } = retrieve({ ...example("paper"), options: { outputHeightsM: [0, 333, 12_500] } });
     expect(profile.heightM).toEqual([0, 333, 12_500]);

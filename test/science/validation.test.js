@@ -51,6 +51,11 @@ test.each([
   ["/zenithDelay", { totalM: 2400, sigmaM: 0.005 }, /not millimetres/],
   ["/temperatureProfile", { heightM: [0, 5, 10], temperatureK: [288, 255, 223] }, /not kilometres/],
   ["/temperatureProfile", { heightM: [0, 5000], temperatureK: [288, 255, 223] }, /one for each height/],
+  [
+    "/background",
+    { heightM: [0, 5000], temperatureK: [288, 255], specificHumidityGPerKg: [0.008, 0.001] },
+    /not kg\/kg/,
+  ],
   ["/options/outputHeightsM", [0, 500, 400], /must rise/],
 ])("names the field, the value and the range: %s (%#)", (pointer, value, detail) => {
   const [fault] = faultsWith(pointer, value);
