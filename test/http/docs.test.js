@@ -2,8 +2,10 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { describeWithBrowser, launchBrowser, openTab, screenshot } from "../support/browser.js";
+import { describeWithBrowser, launchBrowser, openTab } from "../support/browser.js";
 import { cleanUp, launch, ROOT, startService, temporaryFolder } from "../support/service.js";
+
+const FORM = "multipart/form-data";
 
 let service;
 beforeAll(async () => {
@@ -14,34 +16,20 @@ afterAll(async () => {
   await cleanUp();
 });
 
+// test/web/swagger.test.js tries each route's first body, in the page's order.
 describeWithBrowser("Swagger UI", () => {
-  test("Try it out works for every route and body of a fresh service", { timeout: 400_000 }, async () => {
-    const { paths } = await (await fetch(`${service.url}/docs/json`)).json();
-    // Reading and deleting come first, while there is nothing to read.
-    const operations = Object.values(paths).flatMap(Object.values).reverse();
+  test("reads from a fresh service, and fills the forms that have no file", async () => {
     const browser = await launchBrowser();
     onTestFinished(() => browser.close());
-    const { page, faults } = await openTab(browser, `${service.url}/docs`);
-    await screenshot(page, "swagger-ui");
-    for (const { operationId, tags, requestBody } of operations) {
-      const block = page.locator(`#operations-${tags[0]}-${operationId}`);
-      const press = (selector) => block.locator(selector).dispatchEvent("click");
-      await press(".opblock-summary-control");
-      await press(".try-out__btn");
-      // A bare file has no example: the user chooses one.
-      const bodies = Object.entries(requestBody?.content ?? { none: {} });
-      for (const [type] of bodies.filter(([, { schema }]) => schema?.format !== "binary")) {
-        if (bodies.length > 1) await block.getByLabel("Request content type").selectOption(type);
-        await press(".execute");
-        const answer = (await block.locator(".live-responses-table tbody").innerText()).slice(0, 600);
-        expect(answer, `${operationId} ${type}`).toMatch(/^20[024]\s/);
-        expect(answer, `${operationId} ${type}`).not.toMatch(/"status": "failed"/);
-        await press(".btn-clear");
-      }
-      await press(".opblock-summary-control");
+    const { page } = await openTab(browser, `${service.url}/docs`);
+    for (const [operationId, type] of [["getPrior"], ["latestProfile"], ["putPrior", FORM], ["experiment", FORM]]) {
+      const block = page.locator(`.opblock[id$="-${operationId}"]`);
+      for (const button of [".opblock-summary-control", ".try-out__btn"]) await block.locator(button).click();
+      if (type) await block.getByLabel("Request content type").selectOption(type);
+      await block.locator(".execute").click();
+      const answer = (await block.locator(".live-responses-table tbody").innerText()).slice(0, 600);
+      expect(answer, operationId).toMatch(type ? /^200\s[\s\S]*"status": "successful"/ : /^200\s/);
     }
-    expect(operations.length).toBeGreaterThan(15);
-    expect(faults).toEqual([]);
   });
 });
 

@@ -9,7 +9,12 @@ export interface ProcessOptions {
   memoryMb: number;
   /** 0 to 19: how readily it leaves the processor to others. */
   niceness: number;
+  /** It serves a stream of small tasks, and is kept however long they take to come. */
+  resident: boolean;
 }
+
+/** With a small heap and nobody waiting on its pauses, V8's background collection only costs: 40 % of a retrieval. */
+const PLAIN_COLLECTOR = ["--single-threaded-gc", "--no-incremental-marking"];
 
 /** One sandbox process. A process and not a thread, so that no allocation of a job can take the worker down. */
 export class SandboxProcess {
@@ -23,10 +28,10 @@ export class SandboxProcess {
   readonly started: Promise<void>;
   readonly ended: Promise<void>;
 
-  constructor({ entry, memoryMb, niceness }: ProcessOptions) {
+  constructor({ entry, memoryMb, niceness, resident }: ProcessOptions) {
     this.child = fork(entry, [String(process.pid), String(memoryMb * MB)], {
       // Under the limit on the whole process, so that V8 collects its garbage before the watchdog strikes.
-      execArgv: [`--max-old-space-size=${Math.floor(0.75 * memoryMb)}`],
+      execArgv: [`--max-old-space-size=${Math.floor(0.75 * memoryMb)}`, ...(resident ? PLAIN_COLLECTOR : [])],
       serialization: "advanced",
       stdio: ["ignore", "ignore", "pipe", "ipc"],
     });

@@ -5,8 +5,6 @@ import { type ProcessOptions, SandboxProcess } from "./process.js";
 
 export interface SandboxOptions extends ProcessOptions {
   timeoutMs: number;
-  /** Keep the process between tasks, however long they take to come. */
-  resident: boolean;
 }
 
 export interface TaskHooks {
