@@ -1,12 +1,14 @@
 import { norm, subtract } from "../earth/vector.js";
 import { median, robustSigma } from "../inversion/statistics.js";
 import { degrees, type EditLog } from "./edits.js";
-import { hasConstant, type Sample, type Track, UNITS } from "./track.js";
+import { hasConstant, isPath, type Sample, type Track, UNITS } from "./track.js";
 
 /** What the first guess predicts for each sample. */
 export type Predictions = Map<Sample, number>;
 
-const JUMP_SIGMAS = 7;
+const JUMP_SIGMAS = 5.5;
+/** L₁ − L₂ is judged by its own scatter, which is uneven along a pass. */
+const GEOMETRY_FREE_SIGMAS = 10;
 /** One cycle lost on both GPS carriers moves L₁ − L₂ by 5.4 cm. */
 const LEAST_GEOMETRY_FREE_JUMP_M = 0.04;
 const MOST_FAULTY_SHARE = 0.3;
@@ -44,7 +46,7 @@ function geometryFreeJumps(samples: Sample[]): boolean[] {
     // Across a gap the trend is carried further, and is less sure.
     return (rate - median(expected)) * Math.min(stepsS[i], usualS);
   });
-  const limitM = Math.max(JUMP_SIGMAS * 1.5 * robustSigma(surprises), LEAST_GEOMETRY_FREE_JUMP_M);
+  const limitM = Math.max(GEOMETRY_FREE_SIGMAS * robustSigma(surprises), LEAST_GEOMETRY_FREE_JUMP_M);
   return surprises.map((surprise, i) => Math.abs(surprise) > limitM + 0.05 * Math.abs(rates[i]) * usualS);
 }
 
@@ -58,17 +60,26 @@ function findJumps(track: Track, predictions: Predictions): number[] {
   // Noise above what was stated is a bad fit, not a jump at every step.
   const noise = Math.max(Math.SQRT2 * samples[0].sigma, robustSigma(surprises));
   const slipped = geometryFreeJumps(samples);
-  const jumps: number[] = [];
-  for (const [i, surprise] of surprises.entries()) {
+  const isJump = (i: number): boolean => {
     const [from, to] = [samples[i], samples[i + 1]];
-    const air = airAllowance(Math.min(from.elevationRad, to.elevationRad)) * Math.abs(expected[i]);
-    if (
-      from.arc === to.arc &&
-      (slipped[i] || Math.abs(surprise) > air + JUMP_SIGMAS * (noise + driftSigma(track, from, to)))
-    )
-      jumps.push(i + 1);
-  }
-  return jumps;
+    const chance = JUMP_SIGMAS * (noise + driftSigma(track, from, to));
+    if (Math.abs(surprises[i]) < chance) return false;
+    const step = Math.abs(expected[i]);
+    const allowance = airAllowance(Math.min(from.elevationRad, to.elevationRad));
+    if (Math.abs(surprises[i]) > chance + allowance * step) return true;
+    if (!isPath(track) || i < NEIGHBOURS || i + NEIGHBOURS >= surprises.length) return false;
+    // Air changes neighbouring steps alike, the more so the closer they are.
+    const share = median(
+      surprises.slice(i - NEIGHBOURS, i + NEIGHBOURS + 1).map((other, j) => other / expected[i - NEIGHBOURS + j] || 0),
+    );
+    return (
+      Math.abs(surprises[i] - share * expected[i]) >
+      chance + (0.02 + (2 * allowance * step) / (predictions.get(to) ?? 1)) * step
+    );
+  };
+  return [...surprises.keys()]
+    .filter((i) => samples[i].arc === samples[i + 1].arc && (slipped[i] || isJump(i)))
+    .map((i) => i + 1);
 }
 
 /** The samples in stretches of exactly `length` between jumps or the ends of the track. */

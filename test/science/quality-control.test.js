@@ -48,8 +48,8 @@ describe("faults within a pass", () => {
     ]);
     expect(edits(result)).toEqual([
       [0, "wildPoint", [25, 26]],
-      [0, "cycleSlip", [34, 35]],
       [0, "cycleSlip", [11, 12]],
+      [0, "cycleSlip", [34, 35]],
     ]);
     expect(result.diagnostics.reducedChiSquare).toBeLessThan(1.6);
   });
