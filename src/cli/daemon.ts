@@ -11,7 +11,7 @@ export function stopRequested(): Promise<void> {
 }
 
 /** Ends the process on a fault, which the sockets that it has opened would otherwise keep alive. */
-export function exitOnFault(error: unknown): never {
+function exitOnFault(error: unknown): never {
   setImmediate(() => process.exit(1));
   throw error;
 }

@@ -8,7 +8,7 @@ import type { Lane } from "../settings.js";
 import { script } from "./lua.js";
 import { type JobRecord, RECORD_VERSION, readRecord, type Subject, toFields } from "./record.js";
 
-export const MOST_PRIORS = 25_000;
+const MOST_PRIORS = 25_000;
 
 /** A checked job, ready to store. */
 export interface Draft {
