@@ -1,5 +1,6 @@
 import { closeSync, mkdirSync, openSync, readdirSync, readSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { resultFileName } from "../formats/results/index.js";
 import type { GnssFile } from "../gnss/process.js";
@@ -11,6 +12,8 @@ import { addPriorOption, loadPrior } from "./prior-option.js";
 import { withProgress } from "./progress.js";
 
 const PIECE_BYTES = 1 << 18;
+/** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
+const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
 
 interface Flags extends OutputOptions {
   windowS?: number;
@@ -71,6 +74,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   };
   const files = paths.flatMap((path) => filesAt(path));
   if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
+  setFlagsFromString(SHORT_RUN_FLAGS);
   const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);
   const result = withProgress("Processing", (onProgress) => processRinex(files, options, { prior, onProgress }));
   if (folder !== undefined) writeRequests(result, folder);

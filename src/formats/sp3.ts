@@ -1,4 +1,5 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
+import { norm } from "../earth/vector.js";
 import { ClockTable } from "./columns/clock-series.js";
 import type { Damage } from "./columns/damage.js";
 import { parseDateS, satelliteAt, timeScale } from "./columns/fields.js";
@@ -27,8 +28,8 @@ export interface OrbitFile {
 }
 
 function addRecord(lines: LineReader, file: OrbitFile, satellite: string, gpsS: number): void {
-  const positionM = [4, 18, 32].map((column) => 1000 * lines.fullField(column, column + 14));
-  const radiusM = Math.hypot(...positionM);
+  const positionM = [1000 * lines.fullField(4, 18), 1000 * lines.fullField(18, 32), 1000 * lines.fullField(32, 46)];
+  const radiusM = norm(positionM);
   // Zeros mark a missing position; some products write NaN or nines.
   if (!(radiusM > 6e6 && radiusM < 1e8)) return;
   let series = file.orbits.get(satellite);

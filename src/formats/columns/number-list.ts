@@ -1,11 +1,11 @@
 /** A list of numbers that grows outside the JavaScript heap. */
 export class NumberList {
   length = 0;
-  private store = new Float64Array(16);
+  private store = new Float64Array(128);
 
   push(value: number): void {
     if (this.length === this.store.length) {
-      const larger = new Float64Array(Math.ceil(1.5 * this.length));
+      const larger = new Float64Array(2 * this.length);
       larger.set(this.store);
       this.store = larger;
     }
