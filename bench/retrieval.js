@@ -3,7 +3,7 @@ import { GCProfiler, getHeapStatistics } from "node:v8";
 import { retrieve, simulate } from "../dist/index.js";
 import { seededRandom } from "../dist/inversion/random.js";
 import { median } from "../dist/inversion/statistics.js";
-import { paperProblem } from "../test/support/paper-problem.js";
+import { paperProblems } from "../test/support/paper-problem.js";
 import { textbookRetrieval } from "../test/support/textbook.js";
 
 const example = (name) => JSON.parse(readFileSync(new URL(`../examples/${name}.json`, import.meta.url), "utf8"));
@@ -62,22 +62,20 @@ export async function run() {
   const paper = example("paper");
   const tikhonov = { ...paper, options: { ...paper.options, method: "tikhonov" } };
   const esbjerg = example("esbjerg");
-  const problem = paperProblem(paper, retrieve(paper).diagnostics.iterations);
+  const problems = Object.values(paperProblems(paper, retrieve(paper).diagnostics.iterations));
   // Surface values change the first guess, so it cannot be kept from the last request.
   const measured = { ...paper, surface: { pressureHpa: 992, temperatureK: 282.95, vaporPressureHpa: 9.03 } };
   const works = [paper, tikhonov, esbjerg, measured].map((request) => () => retrieve(request));
-  const [statisticalMs, tikhonovMs, esbjergMs, measuredMs, textbookMs] = timeMs(
-    [...works, () => textbookRetrieval(problem)],
+  const [statisticalMs, tikhonovMs, esbjergMs, measuredMs, ...textbookMs] = timeMs(
+    [...works, ...problems.map((problem) => () => textbookRetrieval(problem))],
     15,
   );
   const observationCount = esbjerg.passes.reduce((sum, pass) => sum + pass.observations.length, 0);
+  const slower = (ms) => `${ms.toFixed(1)} ms: ${(ms / statisticalMs).toFixed(0)} times as long`;
   const rows = [
     ["11 angles, statistical", `${statisticalMs.toFixed(2)} ms`, "1.5 ms"],
-    [
-      "The textbook version, over that",
-      `${textbookMs.toFixed(1)} ms: ${(textbookMs / statisticalMs).toFixed(1)} times`,
-      "20 times",
-    ],
+    ["  The textbook version, with the same unknowns", slower(textbookMs[0]), "20 times"],
+    ["  The textbook version, for N alone", slower(textbookMs[1]), "none"],
     ["11 angles, statistical, with surface values", `${measuredMs.toFixed(2)} ms`, "none"],
     ["11 angles, Tikhonov", `${tikhonovMs.toFixed(2)} ms`, "3 ms"],
     [

@@ -6,7 +6,7 @@ export { type PassTable, readPassTable } from "./formats/pass-table.js";
 export { FORMATS, type Format, formatsOf, renderResult } from "./formats/results/index.js";
 export { readSoundings, type Soundings } from "./formats/soundings/index.js";
 export type { NamedBytes } from "./formats/text/decode.js";
-export { processRinex } from "./gnss/process.js";
+export { type GnssFile, processRinex, type RinexContext } from "./gnss/process.js";
 export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
 export { retrieve } from "./retrieval/retrieve.js";
 export type { Ascent, SkippedAscents } from "./schemas/ascent.js";
@@ -16,7 +16,7 @@ export type { BendingPass, CarrierPhasePass, DopplerPass, ExcessPathPass, Pass }
 export type { PriorSummary } from "./schemas/prior.js";
 export type { RetrievalOptions, RetrievalRequest, Surface } from "./schemas/retrieval-request.js";
 export type { Column, Diagnostics, Flag, Profile, Quality, RetrievalResult } from "./schemas/retrieval-result.js";
-export type { RinexOptions, RinexResult } from "./schemas/rinex.js";
+export type { RinexOptions, RinexResult, RinexWindow } from "./schemas/rinex.js";
 export type { SimulationRequest, SimulationResult } from "./schemas/simulation.js";
 export { checkRetrievalRequest } from "./validation/retrieval.js";
 export { VERSION } from "./version.js";

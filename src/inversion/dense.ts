@@ -107,6 +107,7 @@ export function addRows(
     const f1 = factors[i + 1];
     const f2 = factors[i + 2];
     const f3 = factors[i + 3];
+    if (f0 === 0 && f1 === 0 && f2 === 0 && f3 === 0) continue;
     const r0 = (first + i) * columns;
     const r1 = r0 + columns;
     const r2 = r1 + columns;

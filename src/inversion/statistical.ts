@@ -6,9 +6,11 @@ import {
   copy,
   type Matrix,
   mirror,
+  row,
   solveFactored,
   solveLowerRows,
   timesTransposed,
+  zeros,
 } from "./dense.js";
 
 /** data = kernel · x + an error whose covariance is `noise`, for a departure x from the first guess. */
@@ -30,7 +32,10 @@ export interface LinearSolution {
 
 /** Eq. 18 in its data-space form, x = B Kᵀ (K B Kᵀ + W)⁻¹ y, which holds for a singular B too. */
 export function solveStatistical({ kernel, data, noise }: LinearProblem, covariance: Matrix): LinearSolution {
-  const response = timesTransposed(kernel, covariance);
+  // B is symmetric, so K B is built from its rows; a row that K does not touch is passed over.
+  const response = zeros(kernel.rows, kernel.columns);
+  for (let i = 0; i < kernel.rows; i++)
+    addRows(response.data, i * kernel.columns, row(kernel, i), kernel.columns, covariance);
   const total = timesTransposed(response, kernel);
   addMatrix(total, 1, noise);
   const lower = cholesky(total);

@@ -1,7 +1,7 @@
 import { HYDROSTATIC_K_PER_M } from "../atmosphere/column.js";
 import { interpolate, locate } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
-import { zeros } from "../inversion/dense.js";
+import { mirror, zeros } from "../inversion/dense.js";
 import { addCorrelatedVariance, type Moments, sigmaAt } from "./moments.js";
 
 /** High ground cools less than free air, as the sun heats it. */
@@ -51,26 +51,25 @@ export function raiseGround(moments: Moments, riseM: number): Moments {
   }
   const old = moments.covariance.data;
   const mean = raiseState(moments.mean, riseM);
-  const blend = (i: number, j: number) => {
-    const at = from[i] * STATE_SIZE + from[j];
-    const next = at + STATE_SIZE;
-    return (
-      lower[i] * (lower[j] * old[at] + upper[j] * old[at + 1]) +
-      upper[i] * (lower[j] * old[next] + upper[j] * old[next + 1])
-    );
-  };
   // Blending smooths; this gives each level its full variance back.
   for (let i = 0; i < STATE_SIZE; i++) {
     const wanted = lower[i] * sigmaAt(moments, from[i]) + upper[i] * sigmaAt(moments, from[i] + 1);
-    const gain = wanted / Math.sqrt(blend(i, i)) || 1;
+    const at = from[i] * (STATE_SIZE + 1);
+    const variance =
+      lower[i] ** 2 * old[at] + 2 * lower[i] * upper[i] * old[at + 1] + upper[i] ** 2 * old[at + STATE_SIZE + 1];
+    const gain = wanted / Math.sqrt(variance) || 1;
     lower[i] *= gain;
     upper[i] *= gain;
   }
   const covariance = zeros(STATE_SIZE, STATE_SIZE);
+  const blended = new Float64Array(STATE_SIZE);
   for (let i = 0; i < STATE_SIZE; i++) {
+    const at = from[i] * STATE_SIZE;
+    for (let j = 0; j <= from[i] + 1; j++) blended[j] = lower[i] * old[at + j] + upper[i] * old[at + STATE_SIZE + j];
     for (let j = 0; j <= i; j++)
-      covariance.data[i * STATE_SIZE + j] = covariance.data[j * STATE_SIZE + i] = blend(i, j);
+      covariance.data[i * STATE_SIZE + j] = lower[j] * blended[from[j]] + upper[j] * blended[from[j] + 1];
   }
+  mirror(covariance);
   const doubt = (levelsM: readonly number[], perM: number) => levelsM.map((h) => perM * riseM * groundShare(h));
   addCorrelatedVariance(covariance, 0, doubt(LEVELS_M, GROUND_LAPSE_SIGMA_K_PER_M), GROUND_REACH_M);
   addCorrelatedVariance(covariance, HUMIDITY_AT, doubt(MOIST_LEVELS_M, HUMIDITY_SIGMA_PER_M), GROUND_REACH_M);

@@ -84,7 +84,7 @@ export class AirMassClimatology implements Climatology {
 
   private blendMeans(weights: number[], { latitudeDeg, dayOfYear }: Occasion): Float64Array {
     const mean = new Float64Array(STATE_SIZE);
-    for (const [i, weight] of weights.entries()) addAt(mean, 0, weight, this.means[i], 0, PRESSURE_AT);
+    for (const [i, weight] of weights.entries()) if (weight) addAt(mean, 0, weight, this.means[i], 0, PRESSURE_AT);
     mean[PRESSURE_AT] = seaLevelPressure(latitudeDeg, dayOfYear).meanHpa;
     return mean;
   }

@@ -9,11 +9,13 @@ export const CONVERGED_SHARE = 0.003;
 /** The unknowns of one solver, and how they make a profile. */
 export interface Model<Solution extends LinearSolution> {
   firstGuess: Float64Array;
-  /** The profile of a value of the unknowns, and a kernel by N turned into one by the unknowns. */
-  at(unknowns: Float64Array): { refractivity: Float64Array; chain(kernel: Matrix): Matrix };
-  solve(problem: LinearProblem, linear: Linearisation): Solution;
-  /** Keeps a diverging step to values that can still be traced. */
-  limit(value: number, index: number): number;
+  at(unknowns: Float64Array): {
+    refractivity: Float64Array;
+    /** A kernel by N, as one by the unknowns. */
+    chain(kernel: Matrix): Matrix;
+    /** The next unknowns, which can always be traced, and the linear solution behind them. */
+    solve(problem: LinearProblem, linear: Linearisation): { unknowns: Float64Array; solution: Solution };
+  };
 }
 
 export interface Fit<Solution extends LinearSolution = LinearSolution> {
@@ -49,15 +51,13 @@ export function gaussNewton<Solution extends LinearSolution>(
       return gaussNewton(window, model, maxIterations, firstGuess, restartsLeft - 1);
     }
     const kernel = here.chain(linear.kernel);
-    const data = apply(
-      kernel,
-      unknowns.map((x, i) => x - firstGuess[i]),
-    );
+    const departure = unknowns.slice();
+    addAt(departure, 0, -1, firstGuess, 0, departure.length);
+    const data = apply(kernel, departure);
     addAt(data, 0, 1, linear.data, 0, data.length);
     const problem = { kernel, data, noise: linear.noise };
-    const solution = model.solve(problem, linear);
+    const { unknowns: proposed, solution } = here.solve(problem, linear);
 
-    const proposed = firstGuess.map((x, i) => model.limit(x + solution.departure[i], i));
     const there = model.at(proposed);
     const { refractivity } = here;
     let lastStep = 0;
@@ -70,7 +70,7 @@ export function gaussNewton<Solution extends LinearSolution>(
     // Near a duct full steps can swing to and fro.
     if (lastStep > 0.8 * previousStep) damping = Math.max(damping / 2, 0.25);
     previousStep = lastStep;
-    unknowns = unknowns.map((x, i) => x + damping * (proposed[i] - x));
+    unknowns = damping === 1 ? proposed : unknowns.map((x, i) => x + damping * (proposed[i] - x));
     here = damping === 1 ? there : model.at(unknowns);
   }
 }

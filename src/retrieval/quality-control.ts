@@ -1,18 +1,18 @@
 import { invertFactored, timesTransposed } from "../inversion/dense.js";
-import type { LinearSolution } from "../inversion/statistical.js";
 import { reducedChiSquareLimit } from "../inversion/statistics.js";
 import type { Track } from "../observations/track.js";
 import { mendFaults } from "./faults.js";
 import { chiSquareOf, type Fit, gaussNewton, type Model } from "./gauss-newton.js";
 import type { Window } from "./linearise.js";
 import { testResiduals } from "./residual-tests.js";
+import type { BoundedSolution } from "./statistical-model.js";
 
 const MOST_ROUNDS = 20;
 /** Errors are widened when the fit is this far beyond chance. */
 const WIDENING_SIGMAS = 3.5;
 
 export interface CheckedFit {
-  fit: Fit;
+  fit: Fit<BoundedSolution>;
   /** With the errors as stated, before any widening. */
   reducedChiSquare: number;
   chiSquare: number;
@@ -29,7 +29,7 @@ export function freedomOf({ linear, solution }: Fit): number {
 }
 
 /** Fits, tests the residuals, mends what they show and fits again; then widens errors that were clearly too small. */
-export function fitWithChecks(window: Window, model: Model<LinearSolution>, maxIterations: number): CheckedFit {
+export function fitWithChecks(window: Window, model: Model<BoundedSolution>, maxIterations: number): CheckedFit {
   let fit = gaussNewton(window, model, maxIterations);
   const refit = () => {
     const next = gaussNewton(window, model, maxIterations, fit.converged ? fit.unknowns : undefined);

@@ -28,11 +28,7 @@ function above(code: string, value: number, thresholds: Thresholds, finding: str
   return [];
 }
 
-function fitFlags(
-  { fit, checked, boundsSigma }: Solved,
-  { priorDistanceSigma }: Diagnostics,
-  guess: FirstGuess,
-): Flag[] {
+function fitFlags({ fit, checked }: Solved, { priorDistanceSigma }: Diagnostics, guess: FirstGuess): Flag[] {
   const freedom = freedomOf(checked.fit);
   const badFit = {
     degraded: Math.max(2.5, reducedChiSquareLimit(freedom, 3.5)),
@@ -60,7 +56,7 @@ function fitFlags(
     ),
     ...above(
       "impossibleHumidity",
-      boundsSigma,
+      checked.fit.solution.boundsSigma,
       { degraded: 3, rejected: 6 },
       "The observations ask for humidity below zero or above saturation, by # standard errors.",
     ),

@@ -1,6 +1,6 @@
 import { trapezoidWeightsM } from "../atmosphere/interpolation.js";
-import { LEVEL_COUNT, MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
-import { addAt, copy, type Matrix, solveLowerRows, zeros } from "../inversion/dense.js";
+import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
+import { addRows, column, copy, type Matrix, solveLowerRows, zeros } from "../inversion/dense.js";
 import type { Fit } from "./gauss-newton.js";
 
 const COARSEST_M = 20_000;
@@ -15,7 +15,10 @@ export interface Resolution {
 
 /** The depth about a level that holds one degree of freedom: the reciprocal data density of Purser and Huang (1993). */
 function depthOfOneFreedomM(diagonal: Float64Array, level: number): number {
-  let [low, high, held, depthM] = [level, level, 0, 0];
+  let low = level;
+  let high = level;
+  let held = 0;
+  let depthM = 0;
   for (let next = level; ; ) {
     const share = Math.max(diagonal[next], 0);
     if (held + share >= 1) return depthM + (DEPTHS_M[next] * (1 - held)) / share;
@@ -24,8 +27,8 @@ function depthOfOneFreedomM(diagonal: Float64Array, level: number): number {
     if (low === 0 && high === MOIST_COUNT - 1) return COARSEST_M;
     const nearerBelow =
       high === MOIST_COUNT - 1 ||
-      MOIST_LEVELS_M[level] - MOIST_LEVELS_M[low - 1] < MOIST_LEVELS_M[high + 1] - MOIST_LEVELS_M[level];
-    next = low > 0 && nearerBelow ? --low : ++high;
+      (low > 0 && MOIST_LEVELS_M[level] - MOIST_LEVELS_M[low - 1] < MOIST_LEVELS_M[high + 1] - MOIST_LEVELS_M[level]);
+    next = nearerBelow ? --low : ++high;
   }
 }
 
@@ -37,18 +40,8 @@ export function resolve({ linear, solution }: Fit, learned: Matrix): Resolution 
   const seen = copy(linear.kernel);
   solveLowerRows(solution.lower, seen);
   const averagingKernel = zeros(MOIST_COUNT, MOIST_COUNT);
-  for (let k = 0; k < seen.rows; k++) {
-    for (let i = 0; i < MOIST_COUNT; i++) {
-      addAt(
-        averagingKernel.data,
-        i * MOIST_COUNT,
-        learned.data[k * learned.columns + i],
-        seen.data,
-        k * LEVEL_COUNT,
-        MOIST_COUNT,
-      );
-    }
-  }
+  for (let i = 0; i < MOIST_COUNT; i++)
+    addRows(averagingKernel.data, i * MOIST_COUNT, column(learned, i), seen.rows, seen, 0, MOIST_COUNT);
   const diagonal = new Float64Array(MOIST_COUNT).map((_, i) => averagingKernel.data[i * (MOIST_COUNT + 1)]);
   return {
     averagingKernel,

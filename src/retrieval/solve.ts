@@ -1,9 +1,10 @@
+import { AirColumn } from "../atmosphere/column.js";
 import { errorCovariance, learnedFactor } from "../inversion/statistical.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import { Knowledge, toRefractivity } from "../priors/knowledge.js";
 import type { RetrievalOptions } from "../schemas/retrieval-request.js";
 import { chiSquareOf, type Fit, gaussNewton } from "./gauss-newton.js";
-import { boundHumidity } from "./joint-humidity.js";
+import { clipHumidity } from "./joint-humidity.js";
 import type { Window } from "./linearise.js";
 import { type CheckedFit, fitWithChecks, freedomOf } from "./quality-control.js";
 import { type Resolution, resolve } from "./resolution.js";
@@ -18,8 +19,6 @@ export interface Solved {
   checked: CheckedFit;
   before: Knowledge;
   after: Knowledge;
-  /** How far the statistical solution had to move for its humidity to be possible, in standard errors. */
-  boundsSigma: number;
   /** The rest belongs to the method that was asked for. */
   fit: Fit;
   refractivity: Float64Array;
@@ -34,9 +33,9 @@ export function solve(window: Window, guess: FirstGuess, options: RetrievalOptio
   const checked = fitWithChecks(window, statisticalModel(guess.known), maxIterations);
   const { solution, unknowns } = checked.fit;
   const covariance = errorCovariance(guess.known.covariance, solution);
-  const { air, movedSigma } = boundHumidity(unknowns, covariance, guess);
+  const air = clipHumidity(new AirColumn(guess.known.air.grid, unknowns));
   const before = guess.known;
-  const common = { window, checked, before, after: new Knowledge(air, covariance), boundsSigma: movedSigma };
+  const common = { window, checked, before, after: new Knowledge(air, covariance) };
   if (method !== "tikhonov") {
     const { fit, chiSquare, reducedChiSquare } = checked;
     const resolution = resolve(fit, toRefractivity(air, learnedFactor(solution)));

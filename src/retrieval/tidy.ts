@@ -6,7 +6,7 @@ export function tidy(x: number): number {
     throw new InputError("No possible air fits these values: they contradict each other or the station's place.");
   const size = Math.abs(x);
   if (size < 1e-12) return 0;
-  let scale = 1;
+  let scale = size < 1 ? 1e7 : size < 1000 ? 1e4 : 1;
   while (size * scale < 1e6) scale *= 10;
   return Math.round(x * scale) / scale;
 }

@@ -1,5 +1,6 @@
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
 import { cholesky, inner, invertFactored, type Matrix, zeros } from "../inversion/dense.js";
+import type { LinearProblem } from "../inversion/statistical.js";
 import { clamp, mean, rms } from "../inversion/statistics.js";
 import { type Discrepancy, sobolevNorm, solveTikhonov, type TikhonovSolution } from "../inversion/tikhonov.js";
 import { isPath } from "../observations/track.js";
@@ -58,15 +59,10 @@ export function tikhonovModel(
   // Where the surface is far better known than the air above it, the departure starts from zero.
   const norm = priorSigma[0] < 0.6 * variability ? INVERSE_NORMS.pinned : INVERSE_NORMS.free;
   const leastAlpha = mean(levels.map((i) => norm.data[i * (LEVEL_COUNT + 1)])) / (GREATEST_SPREAD * variability) ** 2;
-  return {
-    firstGuess: air.refractivity,
-    at: (refractivity) => ({ refractivity, chain: (kernel) => kernel }),
-    solve: (problem, linear) =>
-      solveTikhonov(problem, norm, {
-        ...statedParts(options, linear),
-        leastAlpha,
-        outsideSquared: inner(linear.outside, linear.outside),
-      }),
-    limit: (value, i) => clamp(value, 0.3 * air.refractivity[i], 2 * air.refractivity[i]),
+  const solve = (problem: LinearProblem, linear: Linearisation) => {
+    const outsideSquared = inner(linear.outside, linear.outside);
+    const solution = solveTikhonov(problem, norm, { ...statedParts(options, linear), leastAlpha, outsideSquared });
+    return { solution, unknowns: air.refractivity.map((n, i) => clamp(n + solution.departure[i], 0.3 * n, 2 * n)) };
   };
+  return { firstGuess: air.refractivity, at: (refractivity) => ({ refractivity, chain: (kernel) => kernel, solve }) };
 }

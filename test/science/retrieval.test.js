@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { HUMIDITY_AT } from "../../dist/atmosphere/levels.js";
 import { InputError, retrieve } from "../../dist/index.js";
 import { mean, rms } from "../../dist/inversion/statistics.js";
 import { check } from "../../dist/schemas/check.js";
 import { RetrievalResult } from "../../dist/schemas/retrieval-result.js";
-import { paperProblem } from "../support/paper-problem.js";
+import { paperProblems } from "../support/paper-problem.js";
 import { ASCENTS, example, flagCodes, lowError, nonFinite, range, world } from "../support/passes.js";
 import { textbookRetrieval } from "../support/textbook.js";
 
@@ -28,16 +29,27 @@ describe("the inversion", () => {
     request.options = { ...request.options, averagingKernel: true, errorCovariance: true };
     request.surface = { pressureHpa: 992, temperatureK: 282.95, vaporPressureHpa: 9.03 };
     const { profile, diagnostics } = retrieve(request);
-    const expected = textbookRetrieval(paperProblem(request, 4));
+    const expected = textbookRetrieval(paperProblems(request, 4).refractivity);
     // The textbook's prior is linear in N; ours is linear in temperature and humidity.
     for (const [i, n] of profile.refractivity.entries()) {
       const sigma = Math.sqrt(expected.errors.get(i, i));
-      expect(Math.abs(n - expected.refractivity[i])).toBeLessThan(0.05 * sigma);
+      expect(Math.abs(n - expected.unknowns[i])).toBeLessThan(0.05 * sigma);
       expect(Math.abs(profile.refractivitySigma[i] / sigma - 1)).toBeLessThan(0.05);
       expect(diagnostics.matrices.errorCovariance[i][i]).toBeCloseTo(profile.refractivitySigma[i] ** 2, 3);
       expect(Math.abs(diagnostics.matrices.averagingKernel[i][i] - expected.averagingKernel.get(i, i))).toBeLessThan(
         0.005,
       );
+    }
+  });
+
+  test("matches the textbook's temperature and humidity, given the same unknowns", () => {
+    const { profile } = retrieve(example("paper"));
+    const { unknowns, errors } = textbookRetrieval(paperProblems(example("paper"), 5).joint);
+    for (const [i, q] of profile.specificHumidityGPerKg.entries()) {
+      const at = HUMIDITY_AT + i;
+      expect(Math.abs(q - unknowns[at]) / Math.sqrt(errors.get(at, at))).toBeLessThan(0.03);
+      expect(Math.abs(profile.temperatureK[i] - unknowns[i]) / Math.sqrt(errors.get(i, i))).toBeLessThan(0.03);
+      expect(Math.abs(profile.specificHumiditySigmaGPerKg[i] / Math.sqrt(errors.get(at, at)) - 1)).toBeLessThan(0.02);
     }
   });
 

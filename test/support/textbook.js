@@ -32,7 +32,7 @@ export function textbookTikhonov(kernel, data, norm, delta) {
 
 /**
  * The paper's retrieval of one pass of excess paths, with its differencing (eq. 12) and a fixed number of steps.
- * `trace(refractivity)` gives the paths and their kernel.
+ * `trace(unknowns)` gives the paths and their kernel.
  */
 export function textbookRetrieval({ pathsM, sigmaM, mean, covariance, trace, steps }) {
   const count = pathsM.length - 1;
@@ -50,5 +50,5 @@ export function textbookRetrieval({ pathsM, sigmaM, mean, covariance, trace, ste
       covariance,
     );
   }
-  return { ...result, refractivity: mean.map((n, i) => n + result.departure[i]) };
+  return { ...result, unknowns: mean.map((n, i) => n + result.departure[i]) };
 }
