@@ -13,10 +13,11 @@ export const GPS_ALTITUDE_M = 20_200_000;
 export interface PassTable {
   /** One for each satellite or pass that the table names. */
   passes: ExcessPathPass[];
-  /** Middle of the observations, if they have dates. */
+  /** Middle of the observations, if they have dates and times of day. */
   time?: string;
 }
 
+const DAY_MS = 86_400_000;
 const DEG_PER_RAD = 180 / Math.PI;
 const ANGLES = { ...DEGREES, rad: DEG_PER_RAD, radians: DEG_PER_RAD };
 const ELEVATION = { names: ["geometricelevation", "elevation", "elevationangle", "elev", "el"], units: ANGLES };
@@ -64,7 +65,9 @@ export function readPassTable(text: string, satelliteAltitudeM = GPS_ALTITUDE_M,
   if (paths.every((value) => value === null)) throw new InputError("The table has no observations.");
   const elevationsDeg = anglesDeg(table, elevation, [-5, 90], "elevation_deg");
   const azimuthsDeg = azimuth && anglesDeg(table, azimuth, [-180, 360], "azimuth_deg");
-  const timesMs = timesOf(table);
+  const datedMs = timesOf(table);
+  // A date alone is not the time of a pass.
+  const timesMs = datedMs?.some((ms) => ms !== null && ms % DAY_MS !== 0) ? datedMs : undefined;
   const [satellites, labels] = [SATELLITE, PASS].map((kind) => {
     const column = findColumn(table, kind);
     return column && cellsOf(table, column);

@@ -116,3 +116,27 @@ describe("a JSON file", () => {
     expect(() => readJson(Buffer.from('{\n"a": 1,\n}'))).toThrow(/Not valid JSON at line 3/);
   });
 });
+
+describe("the time of day, apart from the date", () => {
+  const timeOf = (header, ...cells) =>
+    read(
+      table(`elevation_deg,excess_path_m,${header}`, (deg, m, i) => [
+        deg,
+        m,
+        ...cells.map((cell) => cell.replace("#", 2 * i)),
+      ]),
+    ).time;
+
+  test.each([
+    ["year,month,day,time", "2020", "6", "25", "08:1#:05"],
+    ["date,hour,minute,second", "2020-06-25", "8", "1#", "5"],
+    ["Date,UTC", "2020-06-25", "08:1#:05"],
+    ["Date,GPS time", "25.06.2020", "8:1#:05"],
+  ])("is read from %s", (...row) => {
+    expect(timeOf(...row)).toBe("2020-06-25T08:13:05Z");
+  });
+
+  test("is not made up where there is only a date", () => {
+    expect(timeOf("date", "2020-06-25")).toBeUndefined();
+  });
+});

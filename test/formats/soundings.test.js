@@ -286,3 +286,24 @@ describeWithShared("real radiosonde files", () => {
     expect(real(...paths)).toMatchObject({ ascents: { length: 2 }, skipped: [{ count: 1 }] });
   });
 });
+
+test.each([
+  ["0000", "1200"],
+  ["0", "12"],
+])("a table tells the ascents of one day apart by times such as %s and %s", (...times) => {
+  const rows = times.flatMap((time) => csvRows().map((row) => `${row},2024-06-01,${time}`));
+  expect(read(lines(`${CSV_HEADER},date,time`, rows)).ascents.map(({ time }) => time)).toEqual([
+    "2024-06-01T00:00:00Z",
+    "2024-06-01T12:00:00Z",
+  ]);
+});
+
+describeWithShared("a saved Wyoming page that is cut inside a table", () => {
+  test.each([68_500, 70_000])("keeps its whole ascents, and counts the cut one (%d bytes)", (size) => {
+    const { ascents, skipped } = read(
+      readFileSync(sharedPath("data/soundings/formats/wyoming-list-27713-2019_07.html")).subarray(0, size),
+    );
+    expect(ascents).toHaveLength(10);
+    expect(skipped).toMatchObject([{ reason: "The file ends inside its table.", count: 1 }]);
+  });
+});

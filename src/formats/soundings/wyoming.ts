@@ -52,7 +52,9 @@ function noteFacts(report: Report, text: string): void {
 export function* readWyoming(page: string): Generator<Report> {
   let report: Report = { levels: [] };
   let header: ReturnType<typeof words> | undefined;
-  for (const { line, text: markup } of linesOf(page)) {
+  // A saved page that ends inside a <pre> was cut, and its last line may be only part of one.
+  const isCut = /<pre\b[^<]*$/i.test(page.slice(page.lastIndexOf("<")));
+  for (const { line, text: markup } of linesOf(isCut ? page.slice(0, page.lastIndexOf("\n")) : page)) {
     for (const text of markup.split(/<[^<>]*>/)) {
       const title = TITLE.exec(text);
       const isHeader = HEADER.test(text);
@@ -73,5 +75,6 @@ export function* readWyoming(page: string): Generator<Report> {
       }
     }
   }
+  if (isCut && header) report.fault = "The file ends inside its table.";
   if (report.levels.length || header) yield report;
 }

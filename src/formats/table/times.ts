@@ -7,7 +7,9 @@ const named = (...names: string[]) => ({ names, units: { utc: 0, gmt: 0, z: 0, i
 const DATE = named("datetime", "timestamp", "validtime", "launchtime", "date", "epoch", "utc");
 /** The units that count from some start, and so hold no date, are 1. */
 const CLOCK = { names: ["time"], units: { ...DATE.units, hhmm: 0, hhmmss: 0, s: 1, sec: 1, seconds: 1, min: 1 } };
-const PARTS = ["year", "month", "day", "hour", "minute"].map((name) => named(name));
+const DAY_PARTS = ["year", "month", "day"].map((name) => named(name));
+const CLOCK_PARTS = ["hour", "minute", "second"].map((name) => named(name));
+const OTHER_CLOCKS = ["utc", "gmt", "gpstime", "gpst", "timeofday"].map((name) => named(name));
 
 const TIME_OF_DAY = /(?:T|,? )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)?(\d\d)?Z?)?$/;
@@ -44,35 +46,55 @@ function isDayFirst(table: Table, column: Column, texts: string[]): boolean {
   throw cellError(table, column, doubtful, `may start with the day or with the month. ${EXAMPLE}`);
 }
 
-function timesFromParts(table: Table): (number | null)[] | undefined {
-  const columns = PARTS.map((kind) => findColumn(table, kind));
-  const [yearColumn, monthColumn, dayColumn] = columns;
-  if (!yearColumn || !monthColumn || !dayColumn) return undefined;
-  const parts = columns.map((column) => column && numbersOf(table, column));
-  return table.rows.map((_, row) => {
-    const [year, month, day, hour, minute] = parts.map((values) => values?.[row] ?? 0);
-    const time = utcMs(year, month, day, hour, minute);
-    if (time === undefined) throw cellError(table, yearColumn, row, "and the columns beside it are not a date.");
-    return time;
+/** Each row's date, if year, month and day have a column each. */
+function datesFromParts(table: Table): { column: Column; dates: string[] } | undefined {
+  const columns = DAY_PARTS.flatMap((kind) => findColumn(table, kind) ?? []);
+  if (columns.length < DAY_PARTS.length) return undefined;
+  const parts = columns.map((column) => numbersOf(table, column));
+  return { column: columns[0], dates: table.rows.map((_, row) => parts.map((values) => values[row] ?? 0).join("-")) };
+}
+
+const isClock = (cell: string): boolean => /^\d\d?:[\d:.,]+( ?[ap]m|Z)?$/i.test(cell);
+const SYNOPTIC = /^([01]?\d|2[0-3])([0-5]\d)?Z?$/i;
+
+/** Each row's time of day with colons, if the table keeps it apart from the date. */
+function timesOfDay(table: Table): string[] | undefined {
+  for (const column of [CLOCK, ...OTHER_CLOCKS].flatMap((kind) => findColumn(table, kind) ?? [])) {
+    const cells = cellsOf(table, column);
+    const filled = cells.filter((cell) => !isBlank(cell));
+    if (column.unit || !filled.length) continue;
+    if (filled.every(isClock)) return cells;
+    // An ascent's 12 or 1200 stands on all its rows; seconds since launch differ on each.
+    if (filled.every((cell) => SYNOPTIC.test(cell)) && new Set(filled).size <= cells.length / 4) {
+      return cells.map((cell) => cell.replace(SYNOPTIC, (_, hour, minute = "00") => `${hour}:${minute}`));
+    }
+  }
+  const [hours, minutes, seconds] = CLOCK_PARTS.map((kind) => {
+    const column = findColumn(table, kind);
+    return column && cellsOf(table, column);
   });
+  const twoDigits = (cell = "") => (isBlank(cell) ? "00" : cell.replace(/^\d(?!\d)/, "0$&"));
+  return hours?.map((hour, row) =>
+    /^\d\d?$/.test(hour) ? `${hour}:${twoDigits(minutes?.[row])}:${twoDigits(seconds?.[row])}` : hour,
+  );
 }
 
 /** Seconds since launch and times of day are often called time as well, but they hold no date. */
 const holdsDates = (cells: string[]): boolean =>
-  !cells.every((cell) => isBlank(cell) || /^\d\d?:[\d:.,]+( ?[ap]m|Z)?$/i.test(cell)) &&
+  !cells.every((cell) => isBlank(cell) || isClock(cell)) &&
   !cells.some((cell) => /^-?\d{1,4}([.,]\d+)?$/.test(cell) && cell !== "-9999");
 
 /** Each row's time in milliseconds since 1970, if the table has dates. Times with no zone are UTC. */
 export function timesOf(table: Table): (number | null)[] | undefined {
-  const clock = findColumn(table, CLOCK);
-  const column = [clock, findColumn(table, DATE)].find(
-    (found) => found && !found.unit && holdsDates(cellsOf(table, found)),
-  );
-  if (!column) return timesFromParts(table);
-  const hourColumn = findColumn(table, PARTS[3]);
-  const timesOfDay = clock && clock !== column ? cellsOf(table, clock) : hourColumn && cellsOf(table, hourColumn);
-  const texts = cellsOf(table, column).map((cell, row) => {
-    const timeOfDay = timesOfDay?.[row].replace(clock ? /^$/ : /^\d\d?$/, "$&:00") ?? "";
+  const dated = [CLOCK, DATE]
+    .map((kind) => findColumn(table, kind))
+    .find((found) => found && !found.unit && holdsDates(cellsOf(table, found)));
+  const source = dated ? { column: dated, dates: cellsOf(table, dated) } : datesFromParts(table);
+  if (!source) return undefined;
+  const { column, dates } = source;
+  const clocks = timesOfDay(table);
+  const texts = dates.map((cell, row) => {
+    const timeOfDay = clocks?.[row] ?? "";
     const whole = /\d:/.test(timeOfDay) && !cell.includes(":") && !isBlank(cell) ? `${cell} ${timeOfDay}` : cell;
     return whole.slice(0, 100).replace(/\s+/g, " ").replace(/^'/, "");
   });
