@@ -27,7 +27,7 @@ Exit codes, the first that applies:
   1   wrong arguments or key, or a result could not be written
   75  the service did not answer or finish in time: run the same command again
   2   a file or request was refused, or its job failed
-  3   all results were written, but a profile is graded rejected
+  3   all results were written, but a profile is rejected or a window failed
   0   all is well
 
 Example:

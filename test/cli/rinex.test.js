@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, expect, it } from "vitest";
@@ -36,4 +36,11 @@ it.each([
 ])("refuses %j in one line", (args, message) => {
   const { stdout, stderr, status } = raysonde("rinex", ...args);
   expect([status, stdout, stderr.trim().split("\n")]).toEqual([1, "", [expect.stringMatching(message)]]);
+});
+
+it("tells of an ignored file on standard error, and in netCDF", () => {
+  writeFileSync(join(cwd, "notes.txt"), "Remember the milk.\n");
+  const { stderr, status } = raysonde("rinex", "day", "notes.txt", "--output", "day.nc");
+  expect([status, stderr]).toEqual([0, expect.stringContaining("notes.txt")]);
+  expect(readFileSync(join(cwd, "day.nc"), "latin1")).toMatch(/unknownFile: .*notes\.txt/);
 });

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { clientOf, retrievalAt } from "../support/client.js";
+import { madeUpGnssFiles } from "../support/gnss/scene.js";
 import { cleanUp, raysonde, temporaryFolder, until } from "../support/service.js";
 import { freePort, startApi, startStack } from "../support/stack.js";
 
@@ -69,6 +70,18 @@ test("a failed job gives 2, a rejected profile 3, and a wrong key 1", async () =
     written: { "n.result.json": expect.any(String) },
   });
   expect((await submit({ "a.json": text("S") }, [], { RAYSONDE_API_KEY: "wrong" })).code).toBe(1);
+});
+
+test("a RINEX job with a failed window says so, and gives 3", async () => {
+  const files = Object.fromEntries(madeUpGnssFiles().map(({ name, bytes }) => [name, Buffer.from(bytes)]));
+  const whole = await submit(files, ["--rinex"]);
+  expect(whole.code).toBe(0);
+  const [name, bytes] = Object.entries(files).find(([, content]) => content.includes("OBSERVATION DATA"));
+  // The first ten minutes again a day later, where there are no orbits.
+  const text = bytes.toString("latin1");
+  const later = text.slice(0, text.indexOf("> 2024 06 01 12 1")).replaceAll("> 2024 06 01 12", "> 2024 06 02 12");
+  const { code, output } = await submit({ ...files, [`later-${name}`]: later }, ["--rinex"]);
+  expect([code, output]).toEqual([3, expect.stringMatching(/Windows: .* FAILED/)]);
 });
 
 test("gives 75 when its time is up, and otherwise retries through an outage", async () => {

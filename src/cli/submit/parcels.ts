@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
 import { InputError } from "../../errors.js";
 import { unpack } from "../../formats/compression/unpack.js";
 import { decodeText } from "../../formats/text/decode.js";
 import { parseJson } from "../../formats/text/json.js";
+import { readInput, readInputs } from "../input.js";
 
 /** One job to post. */
 export interface Parcel {
@@ -19,12 +19,7 @@ export interface Parcel {
 
 const stemOf = (file: string): string => basename(file).replace(/(\.(json|jsonl|ndjson))?(\.(gz|z))?$/i, "");
 
-const sha256 = (content: string | Buffer) => createHash("sha256").update(content).digest("hex");
-
-const read = (file: string) =>
-  readFile(file).catch((error: NodeJS.ErrnoException) => {
-    throw new InputError(`Cannot read ${file} (${error.code}).`);
-  });
+const sha256 = (content: string | Uint8Array) => createHash("sha256").update(content).digest("hex");
 
 /** Each request of a file, as JSON text. A broken line stays as it is, to be refused alone. */
 function requestsIn(text: string): string[] {
@@ -39,7 +34,7 @@ function requestsIn(text: string): string[] {
 }
 
 export async function retrievalParcels(file: string): Promise<Parcel[]> {
-  const requests = requestsIn(decodeText(unpack(await read(file))));
+  const requests = requestsIn(decodeText(unpack((await readInput(file)).bytes)));
   if (!requests.length) throw new InputError("The file holds no request.");
   const headers = { "content-type": "application/json", "content-encoding": "gzip" };
   return requests.map((text, i) => ({
@@ -53,9 +48,8 @@ export function rinexParcel(files: string[]): Parcel {
   async function open() {
     const body = new FormData();
     const digests = [];
-    for (const file of files) {
-      const bytes = await read(file);
-      body.append("files", new Blob([bytes]), basename(file));
+    for (const { name, bytes } of await readInputs(files)) {
+      body.append("files", new Blob([bytes]), basename(name));
       digests.push(sha256(bytes));
     }
     return { path: "/v1/rinex", body, headers: {}, digest: sha256(digests.join()) };

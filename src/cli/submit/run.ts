@@ -5,6 +5,7 @@ import { InputError } from "../../errors.js";
 import { FORMATS, type Format } from "../../formats/results/index.js";
 import { isUnfinished, type Job } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { rinexWarning } from "../summary/rinex.js";
 import { type Parcel, retrievalParcels, rinexParcel } from "./parcels.js";
 import { OutOfTime, Refusal, Remote } from "./remote.js";
 
@@ -61,10 +62,13 @@ async function deliver(remote: Remote, parcel: Parcel, { output, format, again }
       ? Buffer.from(`${JSON.stringify(result)}\n`)
       : (await remote.call(`/v1/jobs/${id}/result?format=${format}`)).bytes;
   await writeWhole(path, bytes);
-  const profiles = result && "windows" in result ? result.windows : [result as RetrievalResult];
+  const series = result && "windows" in result ? result : undefined;
+  const profiles = series?.windows ?? [result as RetrievalResult];
   const grades = [...new Set(profiles.map(({ quality }) => quality.grade))];
   console.log(oneLine(`${parcel.label}: ${grades.join(", ")} -> ${path}${earlier ? ` (submitted ${createdAt})` : ""}`));
-  return grades.includes("rejected") ? EXIT.rejected : 0;
+  const warning = series && rinexWarning(series);
+  if (warning) console.error(oneLine(`raysonde: ${parcel.label}: ${warning}`));
+  return grades.includes("rejected") || series?.failedWindows.length ? EXIT.rejected : 0;
 }
 
 /** Delivers every request that can be delivered, and gives the exit code. */

@@ -55,7 +55,11 @@ export function rinexSummary(result: RinexResult, paint: Paint): string[] {
   ];
 }
 
+/** Flags which say that input was lost. They leave the grade as it is, yet must not pass unseen. */
+const LOSSES = new Set(["truncatedFile", "damagedFile", "unknownFile", "antennaMoved", "weatherLeftOut"]);
+
 export function rinexWarning(result: RinexResult): string | undefined {
   const { grade, text } = seriesVerdict(result);
-  return grade === "good" ? undefined : `${text}.`;
+  const losses = result.flags.filter(({ code }) => LOSSES.has(code)).map(({ detail }) => printable(detail));
+  return grade === "good" && !losses.length ? undefined : [`${text}.`, ...losses].join(" ");
 }

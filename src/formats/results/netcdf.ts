@@ -3,7 +3,16 @@ import { InputError } from "../../errors.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import { isoUtc } from "../text/calendar.js";
-import { flagCodes, GRADE_ADVICE, GRADES, gradeCounts, methodOf, stationName, worstGrade } from "../wording.js";
+import {
+  flagCodes,
+  GRADE_ADVICE,
+  GRADES,
+  gradeCounts,
+  methodOf,
+  printable,
+  stationName,
+  worstGrade,
+} from "../wording.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./netcdf-classic.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
 
@@ -127,7 +136,7 @@ export function retrievalNetcdf(result: RetrievalResult): Uint8Array {
 }
 
 /** CF appendix H.5.2, a time series of profiles at a single station. */
-export function rinexNetcdf({ station, windows, failedWindows }: RinexResult): Uint8Array {
+export function rinexNetcdf({ station, windows, failedWindows, flags }: RinexResult): Uint8Array {
   if (!windows.length) throw new InputError("No window has a profile to write as netCDF. The JSON result says why.");
   const dataset = profilesDataset(windows, ["time"], { bounds: "time_bounds" });
   const name = stationName(station);
@@ -142,6 +151,8 @@ export function rinexNetcdf({ station, windows, failedWindows }: RinexResult): U
   addTexts(dataset, "station", [], [name], { long_name: "station name", cf_role: "timeseries_id" });
   dataset.attributes.featureType = "timeSeriesProfile";
   dataset.attributes.title = `Refractivity and humidity above ${name}: ${gradeCounts(windows)}`;
+  dataset.attributes.run_flags =
+    flags.map(({ code, detail }) => printable(`${code}: ${detail}`)).join(" ") || undefined;
   dataset.attributes.failed_windows = failedWindows.map(({ time }) => isoUtc(time)).join(" ") || undefined;
   return writeNetcdf(dataset);
 }
