@@ -1,3 +1,5 @@
+import { toGeodetic } from "../earth/ellipsoid.js";
+import { geoidHeightM } from "../earth/geoid.js";
 import { parseTimeS } from "../earth/iso-time.js";
 import { norm } from "../earth/vector.js";
 import { reducedChiSquareLimit } from "../inversion/statistics.js";
@@ -98,6 +100,15 @@ function orbitFlags({ passes, options }: RetrievalRequest): Flag[] {
   ];
 }
 
+/** With no barometer the pressure comes from the altitude, and 25 m of that pass for a millimetre of water. */
+function altitudeFlags({ station: { positionM, altitudeM }, surface }: RetrievalRequest): Flag[] {
+  if (!positionM || surface?.pressureHpa !== undefined) return [];
+  const { latitudeDeg, longitudeDeg, ellipsoidHeightM } = toGeodetic(positionM);
+  const expectedM = ellipsoidHeightM - geoidHeightM(latitudeDeg, longitudeDeg);
+  const finding = `altitudeM is # m from the ${expectedM.toFixed(1)} m that positionM gives: it must be above sea level, not above the ellipsoid.`;
+  return above("altitudeDisagrees", Math.abs(altitudeM - expectedM), { note: 25, degraded: 60 }, finding);
+}
+
 function informationFlags({ passes, degreesOfFreedom }: Diagnostics): Flag[] {
   const flags: Flag[] = [];
   const lowestDeg = passes.reduce((lowest, { elevationDeg }) => Math.min(lowest, ...elevationDeg), 90);
@@ -169,6 +180,7 @@ export function judge(solved: Solved, diagnostics: Diagnostics, guess: FirstGues
     ...fitFlags(solved, diagnostics, guess),
     ...informationFlags(diagnostics),
     ...orbitFlags(request),
+    ...altitudeFlags(request),
     ...structuredClone(guess.flags),
   ]);
 }

@@ -220,6 +220,21 @@ describe("the grade", () => {
     expect(real({ ...sky.carrierPhase(GPS), orbitSigmaM: 0.03 }).flags).toEqual([]);
   });
 
+  test("flags a height above the ellipsoid given as the altitude, unless a barometer makes it harmless", () => {
+    const request = example("esbjerg");
+    const at = (altitudeM, surface) =>
+      retrieve({
+        ...request,
+        surface,
+        station: { ...request.station, altitudeM, positionM: [3582104.8, 532590.2, 5232755.1] },
+      });
+    expect([at(18.7), at(59.5), at(59.5, { pressureHpa: 1018 })].map(flagCodes)).toEqual([
+      [],
+      ["altitudeDisagrees"],
+      [],
+    ]);
+  });
+
   test("flags high passes, a sea-level pressure and a wrong date", () => {
     expect(flagCodes(run([sky.excessPath({ elevationsDeg: range(15, 80, 30) })]))).toContain("noLowElevations");
     const station = { latitudeDeg: -10, longitudeDeg: 30, altitudeM: 500 };
