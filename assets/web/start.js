@@ -13,11 +13,25 @@ const picker = byId("files", HTMLInputElement);
 /** @type {Map<string, File>} */
 const rinexFiles = new Map();
 
+/**
+ * A file's contents as a stream, out of gzip if need be.
+ * @param {File} file
+ */
+async function unpacked(file) {
+  const [first, second] = new Uint8Array(await file.slice(0, 2).arrayBuffer());
+  return first === 0x1f && second === 0x8b ? file.stream().pipeThrough(new DecompressionStream("gzip")) : file.stream();
+}
+
 /** @param {File} file */
 async function isGnssFile(file) {
-  const head = new Uint8Array(await file.slice(0, 2000).arrayBuffer());
-  const isPacked = head[0] === 0x1f;
-  return isPacked || /RINEX VERS|ANTEX VERS|^#[a-d ][PV ]\d{4} /m.test(new TextDecoder().decode(head));
+  const reader = (await unpacked(file)).getReader();
+  // What only the service can unpack, or tell the fault of, goes to it.
+  const { value: head } = await reader.read().catch(() => ({ value: Uint8Array.of(0x1f) }));
+  reader.cancel().catch(() => {});
+  return (
+    head?.[0] === 0x1f ||
+    /RINEX VERS|ANTEX VERS|^#[a-d ][PV ]\d{4} /m.test(new TextDecoder().decode(head?.subarray(0, 2000)))
+  );
 }
 
 function showRinexFiles() {
@@ -64,7 +78,7 @@ async function takeFiles(files) {
   }
   const texts = await Promise.all(
     files.map(async (file) => {
-      const bytes = new Uint8Array(await file.arrayBuffer());
+      const bytes = new Uint8Array(await new Response(await unpacked(file)).arrayBuffer());
       return { name: file.name, text: within(file.name, () => decodeText(bytes)) };
     }),
   );

@@ -10,7 +10,7 @@ import { quote } from "./findings.js";
 import { isGeostationary, SYSTEMS } from "./systems.js";
 
 /** Denser epochs add nothing: multipath and eddies stay the same for minutes, and precise clocks come at this step. */
-export const KEPT_STEP_S = 30;
+const KEPT_STEP_S = 30;
 export const MOST_DAYS = 16;
 const MOST_EPOCHS = (MOST_DAYS * 86_400) / KEPT_STEP_S;
 /** A time tag may fall some milliseconds short of the round second. */

@@ -68,7 +68,7 @@ function spectrum(
 }
 
 /** The generalised discrepancy principle (eqs. 21-24): α is the root of misfit² = (δL + δh)² + δμ². */
-export function chooseAlpha(problem: LinearProblem, inverseNorm: Matrix, discrepancy: Discrepancy): number {
+function chooseAlpha(problem: LinearProblem, inverseNorm: Matrix, discrepancy: Discrepancy): number {
   const { leastAlpha, outsideSquared, kernelError = 0 } = discrepancy;
   const { values, parts } = spectrum(problem, inverseNorm);
   const misfit = (alpha: number) =>

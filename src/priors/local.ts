@@ -25,7 +25,7 @@ const FAR_ALTITUDE_M = 1000;
 const MOST_CACHED = 80;
 
 /** Seasonal statistics of a user's ascents. */
-export class LocalClimatology implements Climatology {
+class LocalClimatology implements Climatology {
   readonly name: string;
   readonly digest: string;
   private readonly states: Float64Array[];

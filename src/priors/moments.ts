@@ -69,7 +69,7 @@ function remix({ data }: Matrix, own: Float64Array, cross: Float64Array): void {
 }
 
 /** δq = byShare · δr + byTemperature · δT */
-export function humiditySlopes({ humidityGPerKg, pressureHpa, temperatureK, vaporPressureHpa }: AirColumn) {
+function humiditySlopes({ humidityGPerKg, pressureHpa, temperatureK, vaporPressureHpa }: AirColumn) {
   const perHpa = humidityGPerKg.map((q, i) => 1 / vaporPerHumidityHpa(q, pressureHpa[i]));
   return {
     byShare: perHpa.map((slope, i) => slope * saturationPressureHpa(temperatureK[i])),

@@ -7,7 +7,7 @@ import { median } from "../inversion/statistics.js";
 import { type Ascent, type SkippedAscents, tallySkipped } from "../schemas/ascent.js";
 
 /** Serves for gravity and the stratosphere where an ascent does not say where it was made. */
-export const DEFAULT_LATITUDE_DEG = 45;
+const DEFAULT_LATITUDE_DEG = 45;
 const LOWEST_HUMIDITY_TOP_M = 5000;
 const WIDEST_GAP_M = 2500;
 

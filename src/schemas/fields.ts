@@ -26,8 +26,8 @@ export const Time = (description: string) =>
 export const Label = (description: string) => Type.String({ minLength: 1, maxLength: 100, description });
 
 export const PriorName = Type.String({
-  pattern: "^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$",
-  description: "Name of a stored prior: up to 64 letters, digits, dots, hyphens and underscores.",
+  pattern: "^(?!built-in$)[A-Za-z0-9][A-Za-z0-9._-]{0,63}$",
+  description: "Name of a stored prior: up to 64 letters, digits, dots, hyphens and underscores, but not built-in.",
 });
 
 export const LatitudeDeg = Range(-90, 90, "Geodetic latitude in degrees.");

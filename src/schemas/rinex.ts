@@ -89,12 +89,11 @@ export const LowPass = Closed(
 );
 export type LowPass = Type.Static<typeof LowPass>;
 
-export const PassSummary = Closed({
+const PassSummary = Closed({
   usedCount: Type.Integer(),
   droppedCount: Type.Integer(),
   list: Type.Array(LowPass, { description: "In order of time." }),
 });
-export type PassSummary = Type.Static<typeof PassSummary>;
 
 export const Positioning = Closed(
   {

@@ -19,7 +19,7 @@ const MOST_POSITION_OFFSET_M = 10_000;
 const MOST_HEIGHT_OFFSET_M = 200;
 const LOWEST_ORBIT_RADIUS_M = 6_520_000;
 
-export function* risingFaults(heightM: number[], pointer: string): Faults {
+function* risingFaults(heightM: number[], pointer: string): Faults {
   const i = heightM.findIndex((h, j) => j > 0 && h <= heightM[j - 1]);
   if (i > 0)
     yield {

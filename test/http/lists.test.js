@@ -97,10 +97,11 @@ test("a query that would mislead is refused", async () => {
   }
 });
 
-test("the latest profile goes by observation time, and passes over a rejected one", async () => {
+test("the latest profile goes by observation time, and passes over a rejected or future one", async () => {
   const latest = async () => (await api.get(`/v1/stations/${encodeURIComponent("L/1")}/latest`).expect(200)).body;
   const noon = await api.run(retrievalAt("L/1", { time: at(12) }));
   await api.run(retrievalAt("L/1", { time: at(11) }));
+  await api.run(retrievalAt("L/1", { time: "9020-06-02T00:00:00Z" }));
   const noisy = retrievalAt("L/1", { time: at(13) });
   for (const [i, observation] of noisy.passes[0].observations.entries()) observation.excessPathM += i % 2 ? 2 : -2;
   expect((await api.run(noisy)).grade).toBe("rejected");

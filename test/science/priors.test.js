@@ -21,6 +21,7 @@ describe("a user's prior", () => {
     expect(result).toEqual(priorAt(STATION, JUNE, prior));
     expect(result.provenance.prior).toEqual({ name: "home", digest: prior.summary.digest, ascentCount: 24 });
     expect(() => openPrior({ ...prior, formatVersion: 99 })).toThrow(/format version 99/);
+    expect(() => buildPrior("built-in", ASCENTS)).toThrow(/but not built-in/);
   });
 
   test("has the mean and spread of its ascents", () => {

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
 import { describeWithBrowser, launchBrowser, openTab, screenshot } from "../support/browser.js";
 import { example } from "../support/client.js";
@@ -101,7 +102,7 @@ describeWithBrowser("the page", () => {
   test("on a phone: takes a spreadsheet's pass, and points at the field that is wrong", async () => {
     const page = await open(service.url, PHONE);
     const table = TABLE_SAVED_AS["with semicolons and decimal commas"](readFileSync("examples/pass.csv", "utf8"));
-    await give(page, { name: "pass.csv", bytes: SAVED_AS["as UTF-16"](table) });
+    await give(page, { name: "pass.csv.gz", bytes: gzipSync(SAVED_AS["as UTF-16"](table)) });
     for (const [label, value] of Object.entries({ Latitude: "554.9", Longitude: "8,46", Antenna: "18.7" }))
       await page.getByLabel(label).fill(value);
     await press(page, "Retrieve");

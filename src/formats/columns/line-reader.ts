@@ -4,7 +4,7 @@ import { TruncatedError } from "../compression/truncated-error.js";
 import { type Bytes, peek, unpackChunks } from "../compression/unpack.js";
 
 /** Of one streamed file. A day of all systems at 1 Hz unpacks to about a third of this. */
-export const MOST_STREAMED_BYTES = 2 ** 32;
+const MOST_STREAMED_BYTES = 2 ** 32;
 /** No format here has lines near this length. Longer ones are broken, so that binary input takes no memory. */
 const LONGEST_LINE_BYTES = 1 << 16;
 

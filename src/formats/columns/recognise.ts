@@ -17,7 +17,7 @@ const RINEX_KINDS: Record<string, FileKind> = {
 };
 
 /** The kind of GNSS file that starts with this line, if any does. */
-export function kindStartedBy(line: string): FileKind | undefined {
+function kindStartedBy(line: string): FileKind | undefined {
   if (hasLabel(line, "CRINEX VERS")) return "observations";
   if (hasLabel(line, "RINEX VERSION / TYPE")) return RINEX_KINDS[line.slice(20, 40).trim().charAt(0).toUpperCase()];
   if (hasLabel(line, "ANTEX VERSION / SYST")) return "antennas";

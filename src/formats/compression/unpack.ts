@@ -4,7 +4,7 @@ import { gunzip } from "./gzip.js";
 import { uncompress } from "./unix-compress.js";
 
 /** The default cap on what one file may unpack to when it is held whole. */
-export const MOST_UNPACKED_BYTES = 2 ** 29;
+const MOST_UNPACKED_BYTES = 2 ** 29;
 /** Browsers and mirrors sometimes pack a packed file again. */
 const MOST_LAYERS = 3;
 const SMALL = { packedBytes: 2 ** 23, unpackedBytes: 2 ** 26 };

@@ -51,6 +51,8 @@ function pack(value: unknown): Buffer {
   return gzipSync(text, { level: 1 });
 }
 
+const DAY_MS = 86_400_000;
+
 function subjectOf(profiles: RetrievalResult[]): Subject {
   if (!profiles.length) return {};
   const ms = (profile?: RetrievalResult) => profile && timeMs(profile.time);
@@ -58,7 +60,10 @@ function subjectOf(profiles: RetrievalResult[]): Subject {
     stationId: profiles[0].station.id,
     firstMs: ms(profiles[0]),
     lastMs: ms(profiles.at(-1)),
-    usableMs: ms(profiles.findLast(({ quality }) => quality.grade !== "rejected")),
+    // A mistyped year must not stand as the station's latest profile for ever.
+    usableMs: ms(
+      profiles.findLast(({ quality, time }) => quality.grade !== "rejected" && timeMs(time) < Date.now() + DAY_MS),
+    ),
     profileCount: profiles.length,
   };
 }
