@@ -109,16 +109,22 @@ export class JobClient {
     return record;
   }
 
-  /** The job once it has ended, or as last seen when the time is up. It never throws: the job stands accepted. */
+  /** The job once it has ended, or as it stands when the time is up. It never throws: the job stands accepted. */
   async wait(record: JobRecord, waitMs: number, abandoned: () => boolean): Promise<JobRecord> {
     const end = performance.now() + waitMs;
+    const mayWait = () => performance.now() < end && !this.waiters.released;
     let seen = record;
-    while (isUnfinished(seen.status) && performance.now() < end && !this.waiters.released && !abandoned()) {
+    // One more look follows the last sleep, so that the answer is the job as it stands.
+    for (let again = mayWait(); again && isUnfinished(seen.status) && !abandoned(); ) {
+      again = mayWait();
       // Listening starts before looking, so that the job cannot end unnoticed between the two.
-      const { ended, cancel } = this.waiters.listen(seen.id, Math.min(LOOK_AGAIN_MS, end - performance.now()));
+      const { ended, cancel } = this.waiters.listen(
+        seen.id,
+        Math.min(LOOK_AGAIN_MS, Math.max(end - performance.now(), 0)),
+      );
       const now = await this.ask(getJob(this.redis, seen.owner, seen.id)).catch(() => seen);
       seen = now ?? { ...seen, status: "dismissed" };
-      if (!isUnfinished(seen.status)) cancel();
+      if (!again || !isUnfinished(seen.status)) cancel();
       await ended;
     }
     return seen;

@@ -62,15 +62,22 @@ describe("limits", () => {
   });
 
   test("large bodies share one budget, which a client that leaves gives back", async () => {
-    const stalled = [1, 2].map(() => {
+    const stall = () => {
       const socket = connect(new URL(server.url).port, "127.0.0.1").on("error", () => {});
       socket.write(`PUT /v1/priors/a HTTP/1.1\r\nHost: a\r\nContent-Length: ${3 * MB}\r\n\r\n`);
       socket.write(Buffer.alloc(3 * MB - 1));
-      return socket;
-    });
+      return socket.resume();
+    };
     const status = async () => (await send("/v1/retrievals", `${" ".repeat(1.9 * MB)}{}`)).slice(0, 3);
-    await until(() => stalled.every((socket) => !socket.writableLength));
-    await until(async () => (await status()) === "429");
+    let stalled = [];
+    await until(async () => {
+      // If the probe overtook a stalled body, that body was the one refused: put another in its place.
+      for (const socket of stalled) if (socket.bytesRead) socket.destroy();
+      stalled = stalled.filter((socket) => !socket.destroyed);
+      while (stalled.length < 2) stalled.push(stall());
+      await until(() => stalled.every((socket) => !socket.writableLength));
+      return (await status()) === "429";
+    });
     expect(await send("/v1/retrievals", "{}")).toMatch(/^422/);
     for (const socket of stalled) socket.destroy();
     await until(async () => (await status()) === "422");

@@ -10,5 +10,5 @@ export const sharedPath = (...parts) => join(sharedDir ?? "", ...parts);
 export function describeWithShared(name, body) {
   if (sharedDir) return describe(name, body);
   console.warn(`Skipped "${name}": RAYSONDE_SHARED_DIR is not set.`);
-  return describe.skip(name, (test) => test("needs RAYSONDE_SHARED_DIR"));
+  return describe.skip(name, (test) => test("needs RAYSONDE_SHARED_DIR", body));
 }
