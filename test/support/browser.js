@@ -11,7 +11,7 @@ const executablePath =
 export function describeWithBrowser(name, body) {
   if (executablePath) return describe(name, body);
   console.warn(`Skipped "${name}": no Chromium on PATH or in RAYSONDE_BROWSER.`);
-  return describe.skip(name, (test) => test("needs Chromium"));
+  return describe.skip(name, (test) => test("needs Chromium", body));
 }
 
 export async function launchBrowser() {
