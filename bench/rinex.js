@@ -10,7 +10,7 @@ import { LineReader } from "../dist/formats/columns/line-reader.js";
 import { ObservationHeader } from "../dist/formats/rinex/observation-header.js";
 import { readEpochs } from "../dist/formats/rinex/observations.js";
 import { processRinex } from "../dist/gnss/process.js";
-import { median } from "../dist/gnss/series.js";
+import { median } from "../dist/inversion/statistics.js";
 import { compare, DAYS, filesOf, pathsOf, rms } from "../test/support/gnss/days.js";
 import { observationLines, toFile } from "../test/support/gnss/write.js";
 

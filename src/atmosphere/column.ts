@@ -1,7 +1,7 @@
-import { altitudeScale, STANDARD_GRAVITY_M_PER_S2 } from "../earth/gravity.js";
+import { altitudeScale } from "../earth/gravity.js";
+import { HYDROSTATIC_K_PER_M } from "./hydrostatics.js";
 import { quadratureWeightsM } from "./interpolation.js";
 import {
-  DRY_GAS_CONSTANT_J_PER_KG_K,
   EPSILON,
   K1,
   K2,
@@ -13,9 +13,6 @@ import {
   vaporPressureFromHumidityHpa,
   virtualTemperatureK,
 } from "./moist-air.js";
-
-/** g / R: ln P falls by this, over the virtual temperature, for each geopotential metre. */
-export const HYDROSTATIC_K_PER_M = STANDARD_GRAVITY_M_PER_S2 / DRY_GAS_CONSTANT_J_PER_KG_K;
 
 export interface Site {
   latitudeDeg: number;

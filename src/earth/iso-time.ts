@@ -1,4 +1,5 @@
-const DAY_S = 86_400;
+import { SECONDS_PER_DAY } from "./constants.js";
+
 export const YEAR_DAYS = 365.25;
 
 /** Seconds since 1970 of a valid ISO 8601 time. A leap second counts as the second before it. */
@@ -8,7 +9,8 @@ export function parseTimeS(time: string): number {
 }
 
 /** Days since the start of the year, for seasons: good to a day. */
-export const dayOfYear = (time: string): number => (((parseTimeS(time) / DAY_S) % YEAR_DAYS) + YEAR_DAYS) % YEAR_DAYS;
+export const dayOfYear = (time: string): number =>
+  (((parseTimeS(time) / SECONDS_PER_DAY) % YEAR_DAYS) + YEAR_DAYS) % YEAR_DAYS;
 
 export function daysApartInYear(first: number, second: number): number {
   const apart = Math.abs(first - second) % YEAR_DAYS;

@@ -1,3 +1,4 @@
+import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { parseTimeS } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
 import { FEWEST_ASCENTS } from "../priors/prior.js";
@@ -12,7 +13,7 @@ const FOLD_COUNT = 10;
 export function dealFolds(soundings: Sounding[]): number[] {
   for (const spanDays of [3, 1, 0]) {
     const runs = soundings.map(({ ascent: { time } }, i) =>
-      time && spanDays ? Math.floor(parseTimeS(time) / 86_400 / spanDays) : time ? parseTimeS(time) : -i,
+      time && spanDays ? Math.floor(parseTimeS(time) / SECONDS_PER_DAY / spanDays) : time ? parseTimeS(time) : -i,
     );
     const order = new Map([...new Set(runs)].sort((a, b) => a - b).map((run, i) => [run, i % FOLD_COUNT]));
     const folds = runs.map((run) => order.get(run) ?? 0);

@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from "../earth/constants.js";
 import { InputError } from "../errors.js";
 import type { ExcessPathPass } from "../schemas/passes.js";
 import { type Column, cellError, cellsOf, DEGREES, findColumn, hasColumn, METRES, unitError } from "./table/columns.js";
@@ -17,7 +18,6 @@ export interface PassTable {
   time?: string;
 }
 
-const DAY_MS = 86_400_000;
 const DEG_PER_RAD = 180 / Math.PI;
 const ANGLES = { ...DEGREES, rad: DEG_PER_RAD, radians: DEG_PER_RAD };
 const ELEVATION = { names: ["geometricelevation", "elevation", "elevationangle", "elev", "el"], units: ANGLES };
@@ -67,7 +67,7 @@ export function readPassTable(text: string, satelliteAltitudeM = GPS_ALTITUDE_M,
   const azimuthsDeg = azimuth && anglesDeg(table, azimuth, [-180, 360], "azimuth_deg");
   const datedMs = timesOf(table);
   // A date alone is not the time of a pass.
-  const timesMs = datedMs?.some((ms) => ms !== null && ms % DAY_MS !== 0) ? datedMs : undefined;
+  const timesMs = datedMs?.some((ms) => ms !== null && ms % MS_PER_DAY !== 0) ? datedMs : undefined;
   const [satellites, labels] = [SATELLITE, PASS].map((kind) => {
     const column = findColumn(table, kind);
     return column && cellsOf(table, column);

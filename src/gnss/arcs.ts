@@ -1,6 +1,6 @@
 import { RAD_PER_DEG } from "../earth/constants.js";
+import { median } from "../inversion/statistics.js";
 import type { RangeModel } from "./range-model.js";
-import { median } from "./series.js";
 
 /** Positioning uses what lies above, the profiles what lies below: no observation is counted twice. */
 export const LOW_LIMIT_DEG = 10;

@@ -1,7 +1,8 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../earth/constants.js";
 import type { ClockSeries, ClockTable } from "../formats/columns/clock-series.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "../inversion/statistics.js";
 import { REACH_S } from "./orbit.js";
-import { countUpTo, median, SIGMA_PER_MEDIAN_SIZE, usualStepS } from "./series.js";
+import { countUpTo, usualStepS } from "./series.js";
 
 /** For a series too short to show its own noise: 7 cm in the middle of 15 minutes, as on the poorer GPS clocks. */
 const DEFAULT_DIFFUSION_M2_PER_S = 2e-5;

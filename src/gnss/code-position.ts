@@ -1,6 +1,6 @@
 import { add, dot, norm, scale, unit } from "../earth/vector.js";
 import { InputError } from "../errors.js";
-import { median } from "./series.js";
+import { median } from "../inversion/statistics.js";
 import type { Sightings } from "./sightings.js";
 import { Skyline } from "./skyline.js";
 

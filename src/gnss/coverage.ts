@@ -1,4 +1,5 @@
 // Whether the files belong together; and where they do not, the cause and the remedy.
+import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { formatGpsTime } from "../earth/time-scales.js";
 import { InputError, LimitError } from "../errors.js";
 import type { NumberList } from "../formats/columns/number-list.js";
@@ -48,7 +49,7 @@ const LACKS: Record<Lack, string> = {
 };
 
 export function checkTracks(timeline: Timeline, tracks: Track[], lacks: Map<string, Lack>, asked?: GnssSystem[]) {
-  if (timeline.gpsS[timeline.gpsS.length - 1] - timeline.gpsS[0] > (MOST_DAYS + 1) * 86_400) {
+  if (timeline.gpsS[timeline.gpsS.length - 1] - timeline.gpsS[0] > (MOST_DAYS + 1) * SECONDS_PER_DAY) {
     throw new LimitError(
       `The observations run from ${observedDuring(timeline)}, past the limit of ${MOST_DAYS} days. Process fewer days at a time.`,
     );
@@ -94,7 +95,10 @@ export function checkSightings(
   const { timeline, tracks, count } = sightings;
   const covered = new Set(sightings.epoch.subarray(0, count));
   const lost = [...new Set(tracks.flatMap(({ epochs }) => epochs.filter((epoch) => !covered.has(epoch))))];
-  if (lost.length * timeline.stepS > USUAL_LOSS_S * Math.ceil((timeline.gpsS.length * timeline.stepS) / 86_400)) {
+  if (
+    lost.length * timeline.stepS >
+    USUAL_LOSS_S * Math.ceil((timeline.gpsS.length * timeline.stepS) / SECONDS_PER_DAY)
+  ) {
     const first = formatGpsTime(timeline.gpsS[lost.reduce((a, b) => Math.min(a, b))]);
     const minutes = Math.round((lost.length * timeline.stepS) / 60);
     findings.note(

@@ -1,5 +1,5 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../earth/constants.js";
-import { median } from "./series.js";
+import { median } from "../inversion/statistics.js";
 import { CHANNEL_STEP } from "./systems.js";
 
 /** Over this change of range, one channel is 1.75 m: more than the code's noise. */

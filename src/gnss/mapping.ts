@@ -1,4 +1,5 @@
 // A. E. Niell (1996), Global mapping functions for the atmosphere delay at radio wavelengths, JGR 101, 3227-3246.
+import { standardPressureHpa } from "../atmosphere/moist-air.js";
 import { RAD_PER_DEG } from "../earth/constants.js";
 import { daysFromJ2000 } from "../earth/time-scales.js";
 
@@ -42,8 +43,6 @@ export function niellMapping(latitudeDeg: number, altitudeM: number, gpsS: numbe
 /** The gradient's mapping (Chen and Herring 1997) over the cosine of the elevation, which the line of sight supplies. */
 export const gradientMappingPerCosine = (sine: number): number =>
   1 / (sine ** 2 + 0.0032 * Math.sqrt(1 - Math.min(1, sine ** 2)));
-
-export const standardPressureHpa = (altitudeM: number): number => 1013.25 * (1 - 2.25577e-5 * altitudeM) ** 5.25588;
 
 /** Saastamoinen's zenith delay of dry air in a standard atmosphere. */
 export const standardHydrostaticDelayM = (latitudeDeg: number, altitudeM: number): number =>

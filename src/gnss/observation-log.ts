@@ -1,3 +1,4 @@
+import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { norm, subtract } from "../earth/vector.js";
 import { InputError, LimitError } from "../errors.js";
 import type { Damage } from "../formats/columns/damage.js";
@@ -12,7 +13,7 @@ import { isGeostationary, SYSTEMS } from "./systems.js";
 /** Denser epochs add nothing: multipath and eddies stay the same for minutes, and precise clocks come at this step. */
 const KEPT_STEP_S = 30;
 export const MOST_DAYS = 16;
-const MOST_EPOCHS = (MOST_DAYS * 86_400) / KEPT_STEP_S;
+const MOST_EPOCHS = (MOST_DAYS * SECONDS_PER_DAY) / KEPT_STEP_S;
 /** A time tag may fall some milliseconds short of the round second. */
 const TAG_TOLERANCE_S = 0.05;
 const SAME_PLACE_M = 500;

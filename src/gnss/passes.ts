@@ -1,10 +1,10 @@
 import { formatUtc, gpsToUnixS } from "../earth/time-scales.js";
 import { norm } from "../earth/vector.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "../inversion/statistics.js";
 import type { ExcessPathPass } from "../schemas/passes.js";
 import type { LowPass } from "../schemas/rinex.js";
 import { LOW_LIMIT_DEG } from "./arcs.js";
 import type { Solution } from "./positioning.js";
-import { median, SIGMA_PER_MEDIAN_SIZE } from "./series.js";
 
 /** A scrap of fewer points or less sweep says little, and mostly comes from a receiver that is losing lock. */
 const [FEWEST_POINTS, SMALLEST_SWEEP_DEG] = [8, 0.5];

@@ -1,4 +1,5 @@
-import { gpsToUnixS, SECONDS_PER_DAY } from "../earth/time-scales.js";
+import { SECONDS_PER_DAY } from "../earth/constants.js";
+import { gpsToUnixS } from "../earth/time-scales.js";
 import { InputError, LimitError } from "../errors.js";
 import { MOST_WINDOWS } from "../schemas/rinex.js";
 import type { Timeline } from "./tracks.js";

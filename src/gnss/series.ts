@@ -1,11 +1,4 @@
-/** NaN for an empty list. */
-export function median(values: ArrayLike<number>): number {
-  const sorted = new Float64Array(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/** Turns the median size of a normal variable into its standard deviation. */
-export const SIGMA_PER_MEDIAN_SIZE = 1.4826;
+import { median } from "../inversion/statistics.js";
 
 /** How many of the rising values are at or below the bound. */
 export function countUpTo(rising: ArrayLike<number>, bound: number): number {

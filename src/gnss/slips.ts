@@ -1,4 +1,4 @@
-import { median, SIGMA_PER_MEDIAN_SIZE } from "./series.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "../inversion/statistics.js";
 
 /** One cycle on both GPS carriers moves their difference by 5.4 cm. */
 const SMALLEST_JUMP_M = 0.04;

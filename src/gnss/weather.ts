@@ -1,12 +1,11 @@
-import { DRY_GAS_CONSTANT_J_PER_KG_K, STANDARD_LAPSE_K_PER_M, ZERO_CELSIUS_K } from "../atmosphere/moist-air.js";
-import { STANDARD_GRAVITY_M_PER_S2 } from "../earth/gravity.js";
+import { HYDROSTATIC_K_PER_M } from "../atmosphere/hydrostatics.js";
+import { STANDARD_LAPSE_K_PER_M, standardPressureHpa, ZERO_CELSIUS_K } from "../atmosphere/moist-air.js";
 import { norm, subtract } from "../earth/vector.js";
 import type { MeteorologicalFile, Readings } from "../formats/rinex/meteorological.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "../inversion/statistics.js";
 import type { Surface } from "../schemas/retrieval-request.js";
 import { type Findings, quote } from "./findings.js";
-import { standardPressureHpa } from "./mapping.js";
 import { siteOf } from "./observation-log.js";
-import { median, SIGMA_PER_MEDIAN_SIZE } from "./series.js";
 import { type Site, siteAt } from "./site.js";
 
 const [FARTHEST_M, HIGHEST_M] = [10_000, 300];
@@ -97,7 +96,7 @@ export class Weather {
       untilGpsS,
       (valueC, belowM) => valueC + ZERO_CELSIUS_K - STANDARD_LAPSE_K_PER_M * belowM,
     );
-    const scaleHeightM = (DRY_GAS_CONSTANT_J_PER_KG_K * (temperature?.value ?? 288)) / STANDARD_GRAVITY_M_PER_S2;
+    const scaleHeightM = (temperature?.value ?? 288) / HYDROSTATIC_K_PER_M;
     const pressure = this.typical(
       "pressureHpa",
       fromGpsS,

@@ -1,11 +1,16 @@
+/** NaN for an empty list. */
 export function median(values: ArrayLike<number>): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   const middle = sorted.length >> 1;
   return sorted.length % 2 ? sorted[middle] : (sorted[middle - 1] + sorted[middle]) / 2;
 }
 
+/** Turns the median size of a normal variable into its standard deviation. */
+export const SIGMA_PER_MEDIAN_SIZE = 1.4826;
+
 /** The standard deviation of zero-mean Gaussian values, unmoved by a minority of wild ones. */
-export const robustSigma = (values: number[] | Float64Array): number => 1.4826 * median(values.map(Math.abs));
+export const robustSigma = (values: number[] | Float64Array): number =>
+  SIGMA_PER_MEDIAN_SIZE * median(values.map(Math.abs));
 
 export const mean = (values: readonly number[]): number => values.reduce((sum, x) => sum + x, 0) / values.length;
 

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { MS_PER_DAY } from "../earth/constants.js";
 
 export const LANES = ["retrieval", "short", "long"] as const;
 /** A queue with its own processes, so that slow work never stands in front of quick work. */
@@ -47,7 +48,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env) {
       keyFile: text("REDIS_KEY_FILE"),
     },
     replicaCount: number("RAYSONDE_MIN_REPLICAS", 0, 0, 10),
-    retentionMs: Math.round(86_400_000 * number("RAYSONDE_RETENTION_DAYS", 30, 0.00001, 36_500, false)),
+    retentionMs: Math.round(MS_PER_DAY * number("RAYSONDE_RETENTION_DAYS", 30, 0.00001, 36_500, false)),
     mostJsonBytes: Math.round(MB * number("RAYSONDE_MAX_JSON_MB", 128, 0.001, 400, false)),
     mostUploadBytes: Math.round(MB * number("RAYSONDE_MAX_UPLOAD_MB", 256, 0.001, 500, false)),
     mostRequestsPerMinute: number("RAYSONDE_MAX_REQUESTS_PER_MINUTE", 60_000, 1, 1e9),

@@ -1,4 +1,4 @@
-import { HYDROSTATIC_K_PER_M } from "../atmosphere/column.js";
+import { HYDROSTATIC_K_PER_M } from "../atmosphere/hydrostatics.js";
 import { interpolate, locate } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { mirror, zeros } from "../inversion/dense.js";

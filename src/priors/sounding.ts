@@ -1,4 +1,4 @@
-import { HYDROSTATIC_K_PER_M } from "../atmosphere/column.js";
+import { HYDROSTATIC_K_PER_M, thicknessM } from "../atmosphere/hydrostatics.js";
 import { interpolate, interpolateLog } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { saturationPressureHpa, specificHumidityGPerKg, virtualTemperatureK } from "../atmosphere/moist-air.js";
@@ -30,8 +30,8 @@ interface Level {
   vaporPressureHpa: number | null;
 }
 
-const thicknessM = (low: Level, pressureHpa: number, virtualK: number): number =>
-  (Math.log(low.pressureHpa / pressureHpa) * (low.virtualK + virtualK)) / 2 / HYDROSTATIC_K_PER_M;
+const riseFromM = (low: Level, pressureHpa: number, virtualK: number): number =>
+  thicknessM(low.pressureHpa, pressureHpa, (low.virtualK + virtualK) / 2);
 
 /** The rising levels that have a temperature; the hypsometric equation fills in a missing height or pressure. */
 function readLevels(ascent: Ascent, toGeopotentialM: (altitudeM: number) => number): Level[] {
@@ -44,7 +44,7 @@ function readLevels(ascent: Ascent, toGeopotentialM: (altitudeM: number) => numb
       altitudeM !== null && ascent.altitudeKind === "geometric" ? toGeopotentialM(altitudeM) : altitudeM;
     const humidity = pressureHpa && vaporPressureHpa ? specificHumidityGPerKg(vaporPressureHpa, pressureHpa) : 0;
     const virtualK = virtualTemperatureK(temperatureK, humidity);
-    if (below && pressureHpa) geopotentialM ??= below.geopotentialM + thicknessM(below, pressureHpa, virtualK);
+    if (below && pressureHpa) geopotentialM ??= below.geopotentialM + riseFromM(below, pressureHpa, virtualK);
     if (geopotentialM === null || (below && !(geopotentialM > below.geopotentialM))) continue;
     if (below) {
       const riseM = geopotentialM - below.geopotentialM;
@@ -60,7 +60,7 @@ function isHydrostatic(levels: Level[]): boolean {
   const low = levels.filter(({ pressureHpa }) => pressureHpa > 100);
   const expectedM = low
     .slice(1)
-    .reduce((sum, { pressureHpa, virtualK }, i) => sum + thicknessM(low[i], pressureHpa, virtualK), 0);
+    .reduce((sum, { pressureHpa, virtualK }, i) => sum + riseFromM(low[i], pressureHpa, virtualK), 0);
   return low.length > 1 && Math.abs((low[low.length - 1].geopotentialM - low[0].geopotentialM) / expectedM - 1) < 0.05;
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { expect, it } from "vitest";
 import { processRinex } from "../../src/gnss/process.js";
-import { median } from "../../src/gnss/series.js";
+import { median } from "../../src/inversion/statistics.js";
 import { compare, DAYS, filesOf, rms } from "../support/gnss/days.js";
 import { describeWithShared, sharedPath } from "../support/shared.js";
 

@@ -1,3 +1,4 @@
+import { thicknessM } from "../../atmosphere/hydrostatics.js";
 import {
   saturationPressureHpa,
   specificHumidityGPerKg,
@@ -9,7 +10,6 @@ import { Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
 import { check } from "../../schemas/check.js";
 import { isoUtc } from "../text/calendar.js";
 import { quoted } from "../text/lines.js";
-import { thicknessM } from "./thickness.js";
 
 export interface Level {
   pressureHpa: number | null;

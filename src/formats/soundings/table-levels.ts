@@ -1,10 +1,10 @@
+import { thicknessM } from "../../atmosphere/hydrostatics.js";
 import { vaporPressureFromHumidityHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
 import { type Column, type ColumnKind, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
 import { extent, numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
 import { type Level, unlessFill, vaporPressureHpa } from "./report.js";
-import { thicknessM } from "./thickness.js";
 
 type Values = (number | null)[];
 type ToKelvin = (value: number) => number;

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { gunzipSync, gzipSync } from "node:zlib";
+import { MS_PER_DAY } from "../../earth/constants.js";
 import { openPrior, type Prior } from "../../priors/prior.js";
 import type { JobKind } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
@@ -51,8 +52,6 @@ function pack(value: unknown): Buffer {
   return gzipSync(text, { level: 1 });
 }
 
-const DAY_MS = 86_400_000;
-
 function subjectOf(profiles: RetrievalResult[]): Subject {
   if (!profiles.length) return {};
   const ms = (profile?: RetrievalResult) => profile && timeMs(profile.time);
@@ -62,7 +61,7 @@ function subjectOf(profiles: RetrievalResult[]): Subject {
     lastMs: ms(profiles.at(-1)),
     // A mistyped year must not stand as the station's latest profile for ever.
     usableMs: ms(
-      profiles.findLast(({ quality, time }) => quality.grade !== "rejected" && timeMs(time) < Date.now() + DAY_MS),
+      profiles.findLast(({ quality, time }) => quality.grade !== "rejected" && timeMs(time) < Date.now() + MS_PER_DAY),
     ),
     profileCount: profiles.length,
   };
