@@ -12,7 +12,7 @@ import {
 } from "raysonde/formats/wording.js";
 import { make } from "./dom.js";
 
-/** @import { Results } from "raysonde/formats/results/index.js" */
+/** @import { Results } from "raysonde/results/index.js" */
 /** @import { Flag } from "raysonde/schemas/retrieval-result.js" */
 /** @import { Child } from "./dom.js" */
 /** @typedef {{ above: Child[], below: Child[] }} View What stands above the plots, and what below. */

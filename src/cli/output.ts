@@ -3,8 +3,8 @@ import { writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../errors.js";
-import { FORMATS, type Format, formatsOf, type Results, renderResult } from "../formats/results/index.js";
 import { printable } from "../formats/wording.js";
+import { FORMATS, type Format, formatsOf, type Results, renderResult } from "../results/index.js";
 import { fileError } from "./input.js";
 import { type SummaryKind, summaryOf, warningOf } from "./summary/index.js";
 

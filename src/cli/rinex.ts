@@ -2,8 +2,8 @@ import { closeSync, mkdirSync, openSync, readdirSync, readSync, statSync, writeF
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
-import { resultFileName } from "../formats/results/index.js";
 import type { GnssFile } from "../gnss/process.js";
+import { resultFileName } from "../results/index.js";
 import type { RinexResult } from "../schemas/rinex.js";
 import { fileError, given, parseNumber, parseNumbers } from "./input.js";
 import { addMethodOptions, methodOptionsOf } from "./method-options.js";

@@ -11,7 +11,7 @@ import { type OrbitFile, readSp3 } from "../formats/sp3.js";
 import { within } from "../formats/text/decode.js";
 import type { FileKind, GnssSystem } from "../schemas/rinex.js";
 import { type Findings, quote } from "./findings.js";
-import { ObservationLog } from "./observation-log.js";
+import { ObservationLog } from "./receiver/observation-log.js";
 
 const PIECE_BYTES = 1 << 18;
 

@@ -4,11 +4,11 @@ import { check } from "../schemas/check.js";
 import { type FailedWindow, type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
 import { Findings } from "./findings.js";
 import { type GnssFile, readInputs } from "./inputs.js";
-import { LowPasses } from "./passes.js";
-import { scheduleWindows } from "./schedule.js";
-import { solveStation } from "./station-solution.js";
-import { Weather } from "./weather.js";
-import { type Day, retrieveWindow } from "./windows.js";
+import { solveStation } from "./positioning/station-solution.js";
+import { Weather } from "./receiver/weather.js";
+import { LowPasses } from "./sounding/passes.js";
+import { scheduleWindows } from "./sounding/schedule.js";
+import { type Day, retrieveWindow } from "./sounding/windows.js";
 
 export type { GnssFile };
 

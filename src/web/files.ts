@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { extname, posix } from "node:path";
-import { FORMATS, formatsOf } from "../formats/results/index.js";
+import { FORMATS, formatsOf } from "../results/index.js";
 
 export interface WebFile {
   /** The route to serve it at, with no API key: the page asks for one itself. */

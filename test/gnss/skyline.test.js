@@ -1,6 +1,6 @@
 import { inverse, Matrix } from "ml-matrix";
 import { expect, it } from "vitest";
-import { Skyline } from "../../src/gnss/skyline.js";
+import { Skyline } from "../../src/gnss/positioning/skyline.js";
 
 it("solves and inverts as ml-matrix does", () => {
   const firsts = Int32Array.of(0, 0, 1, 3, 1, 4, 5, 0);

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../errors.js";
-import { FORMATS, type Format } from "../../formats/results/index.js";
+import { FORMATS, type Format } from "../../results/index.js";
 import { isUnfinished, type Job } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import { rinexWarning } from "../summary/rinex.js";

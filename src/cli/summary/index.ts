@@ -1,4 +1,4 @@
-import type { Results } from "../../formats/results/index.js";
+import type { Results } from "../../results/index.js";
 import { experimentSummary, experimentWarning } from "./experiment.js";
 import { type Paint, painter } from "./layout.js";
 import { retrievalSummary, retrievalWarning } from "./retrieval.js";

@@ -1,9 +1,9 @@
 import type { FastifyRequest } from "fastify";
 import Negotiator from "negotiator";
 import Type from "typebox";
-import { FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../formats/results/index.js";
 import { ProblemError } from "../../jobs/problems.js";
 import { type JobRecord, summarise } from "../../jobs/store/record.js";
+import { FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../results/index.js";
 import { Choice, Closed } from "../../schemas/fields.js";
 import { isUnfinished, Job, JobResult, JobSummary } from "../../schemas/job.js";
 import { awaitJob, sendJob } from "../answers.js";

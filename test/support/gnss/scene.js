@@ -3,7 +3,7 @@ import { curvatureRadiusM, localFrame, toEarthFixedM } from "../../../src/earth/
 import { moonPositionM, sunPositionM } from "../../../src/earth/sun-and-moon.js";
 import { solidTideM } from "../../../src/earth/tides.js";
 import { add, dot, norm, rotateAboutZ, scale, subtract, unit } from "../../../src/earth/vector.js";
-import { nominalAxes, windUpCycles } from "../../../src/gnss/attitude.js";
+import { nominalAxes, windUpCycles } from "../../../src/gnss/products/attitude.js";
 import { makeAir } from "./air.js";
 import { antexLines, clockLines, meteorologicalLines, observationLines, sp3Lines, toFile } from "./write.js";
 

@@ -1,0 +1,147 @@
+import { formatUtc, gpsToUnixS } from "../../earth/time-scales.js";
+import { norm } from "../../earth/vector.js";
+import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
+import type { ExcessPathPass } from "../../schemas/passes.js";
+import type { LowPass } from "../../schemas/rinex.js";
+import { LOW_LIMIT_DEG } from "../positioning/arcs.js";
+import type { Solution } from "../positioning/positioning.js";
+
+/** A scrap of fewer points or less sweep says little, and mostly comes from a receiver that is losing lock. */
+const [FEWEST_POINTS, SMALLEST_SWEEP_DEG] = [8, 0.5];
+/** Lower than this a satellite is behind the Earth, and the receiver is following something else. */
+const LOWEST_DEG = -5;
+/** Half a turn of wind-up. */
+const ATTITUDE_SIGMA_M = 0.05;
+/** A pass sweeps about a sixth of a radian, and that part of a position error does not go into its constant. */
+const PATH_PER_POSITION_ERROR = 0.17;
+/** Multipath near the horizon, which is too slow to show in differences. */
+const LEAST_NOISE_M = 0.02;
+const NEGLIGIBLE_SIGMA_M = 0.005;
+
+/** One rising or setting stretch of unbroken phase. */
+export interface Leg {
+  /** Rows of the sightings, in order of time. */
+  rows: number[];
+  lowestUnixS: number;
+  summary: LowPass;
+}
+
+const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals));
+
+/** White noise as the fourth differences show it: they hold next to nothing of the air's smooth delay. */
+function noiseM(pathsM: number[]): number {
+  const sizesM = pathsM
+    .slice(4)
+    .map((lastM, i) => Math.abs(pathsM[i] - 4 * pathsM[i + 1] + 6 * pathsM[i + 2] - 4 * pathsM[i + 3] + lastM));
+  return Math.min(Math.max(LEAST_NOISE_M, (SIGMA_PER_MEDIAN_SIZE * median(sizesM)) / Math.sqrt(70)), 100);
+}
+
+/** The sightings below 10°, cut into passes whose excess path the positioning has laid bare. */
+export class LowPasses {
+  readonly legs: Leg[];
+  private readonly cellOfRow: Int32Array;
+
+  constructor(
+    private readonly solution: Solution,
+    private readonly positionSigmasM: number[],
+  ) {
+    const { sightings } = solution.unknowns.model;
+    this.cellOfRow = new Int32Array(sightings.count);
+    for (const [index, cell] of sightings.cells.entries()) for (const row of cell) this.cellOfRow[row] = index;
+    this.legs = this.cut().map((rows) => this.describe(rows));
+    this.legs.sort((a, b) => sightings.gpsS(a.rows[0]) - sightings.gpsS(b.rows[0]));
+  }
+
+  /** The part of a leg between two times, as a retrieval takes it; undefined if that part is too short. */
+  toPass({ rows: all, summary }: Leg, fromUnixS: number, untilUnixS: number): ExcessPathPass | undefined {
+    const { unknowns, values, clockM } = this.solution;
+    const { model } = unknowns;
+    const unixS = (row: number) => gpsToUnixS(model.sightings.gpsS(row));
+    const rows = all.filter((row) => unixS(row) >= fromUnixS && unixS(row) <= untilUnixS);
+    if (this.isTooShort(rows)) return undefined;
+    const pathsM = rows.map((row) => unknowns.delayedM(row, values) - clockM[this.cellOfRow[row]]);
+    const leastM = Math.min(...pathsM);
+    return {
+      kind: "excessPath",
+      satellite: summary.satellite,
+      satelliteAltitudeM: Math.round(model.satelliteAltitudeM(rows[rows.length >> 1])),
+      sigmaM: rounded(noiseM(pathsM), 4),
+      ...this.slowError(rows),
+      observations: rows.map((row, i) => ({
+        time: formatUtc(model.sightings.gpsS(row)),
+        elevationDeg: rounded(model.elevationDeg(row), 6),
+        azimuthDeg: rounded(model.azimuthDeg(row), 3),
+        excessPathM: rounded(pathsM[i] - leastM, 4),
+      })),
+    };
+  }
+
+  /** Cuts at slips, gaps, breaks of the receiver's clock, and where a satellite turns round. */
+  private cut(): number[][] {
+    const { model, arcs } = this.solution.unknowns;
+    const { sightings, up } = model;
+    const legs: number[][] = [];
+    let rows: number[] = [];
+    for (let row = 0; row < sightings.count; row++) {
+      const elevationDeg = model.elevationDeg(row);
+      const isLow = elevationDeg < LOW_LIMIT_DEG && elevationDeg > LOWEST_DEG && !model.isStray[row];
+      if (rows.length > 0 && (sightings.slip[row] || !isLow)) rows = [];
+      if (!isLow || Number.isNaN(this.solution.clockM[this.cellOfRow[row]])) continue;
+      const last = rows.at(-1);
+      if (last !== undefined) {
+        const turns = (up[row] - up[last]) * (up[last] - up[rows[0]]) < 0;
+        const losesClock = arcs.stretch[this.cellOfRow[row]] !== arcs.stretch[this.cellOfRow[last]];
+        if (turns || losesClock || sightings.gpsS(row) - sightings.gpsS(last) > sightings.timeline.longestGapS)
+          rows = [];
+      }
+      if (rows.push(row) === 1) legs.push(rows);
+    }
+    return legs;
+  }
+
+  private isTooShort(rows: number[]): boolean {
+    const { model } = this.solution.unknowns;
+    if (rows.length < FEWEST_POINTS) return true;
+    return Math.abs(model.elevationDeg(rows[0]) - model.elevationDeg(rows[rows.length - 1])) < SMALLEST_SWEEP_DEG;
+  }
+
+  private describe(rows: number[]): Leg {
+    const { model } = this.solution.unknowns;
+    const { sightings, up } = model;
+    const [first, last] = [rows[0], rows[rows.length - 1]];
+    // A lone point takes its direction from the row before it or after it, whichever is of the same track and time.
+    const follows =
+      sightings.track[first - 1] === sightings.track[first] && sightings.gpsS(first) - sightings.gpsS(first - 1) < 900;
+    const rises = last === first && !follows ? up[first + 1] > up[first] : up[last] > up[last - 1];
+    const [lowest, highest] = rises ? [first, last] : [last, first];
+    const summary: LowPass = {
+      satellite: sightings.tracks[sightings.track[first]].satellite,
+      direction: rises ? "rising" : "setting",
+      start: formatUtc(sightings.gpsS(first)),
+      end: formatUtc(sightings.gpsS(last)),
+      lowestElevationDeg: rounded(model.elevationDeg(lowest), 2),
+      highestElevationDeg: rounded(model.elevationDeg(highest), 2),
+      azimuthDeg: rounded(model.azimuthDeg(lowest), 1),
+      observationCount: rows.length,
+      status: "dropped",
+      reason: this.isTooShort(rows) ? "tooShort" : "noWindow",
+    };
+    return { rows, lowestUnixS: gpsToUnixS(sightings.gpsS(lowest)), summary };
+  }
+
+  /** The errors that last for minutes: of both clocks, of the satellite's attitude and of the station's position. */
+  private slowError(rows: number[]): Pick<ExcessPathPass, "clockSigmaM" | "clockCorrelationS"> {
+    const { sightings, hasDoubtfulAttitude } = this.solution.unknowns.model;
+    const clocksM2 = rows.reduce(
+      (sum, row) => sum + sightings.clockVarianceM2[row] + this.solution.clockVarianceM2[this.cellOfRow[row]],
+      0,
+    );
+    const sigmaM = Math.hypot(
+      Math.sqrt(clocksM2 / rows.length),
+      rows.some((row) => hasDoubtfulAttitude[row]) ? ATTITUDE_SIGMA_M : 0,
+      PATH_PER_POSITION_ERROR * norm(this.positionSigmasM),
+    );
+    if (sigmaM < NEGLIGIBLE_SIGMA_M) return {};
+    return { clockSigmaM: rounded(sigmaM, 4), clockCorrelationS: Math.max(300, sightings.clockStepS[rows[0]] / 2) };
+  }
+}

@@ -1,0 +1,100 @@
+import { isoUtc } from "../formats/text/calendar.js";
+import { flagCodes } from "../formats/wording.js";
+import type { ExperimentResult } from "../schemas/experiment.js";
+import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import type { SimulationResult } from "../schemas/simulation.js";
+import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
+
+type Cell = string | number | boolean | undefined;
+
+function writeCell(cell: Cell): string {
+  if (typeof cell !== "string") return String(cell ?? "");
+  // A spreadsheet would run these as formulas; the apostrophe is its own mark for text.
+  const text = /^(\s*[=+\-@]|[\t\r\n])/.test(cell) ? `'${cell}` : cell;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** RFC 4180. */
+const writeRows = (rows: Cell[][]): string => rows.map((row) => `${row.map(writeCell).join(",")}\r\n`).join("");
+
+/** Records as one table, which has every column that any of them has. */
+function writeRecords(records: Record<string, Cell>[]): string {
+  const header = [...new Set(records.flatMap(Object.keys))];
+  return writeRows([header, ...records.map((record) => header.map((key) => record[key]))]);
+}
+
+const heading = ({ name, unit }: Field<unknown>): string => name + UNITS[unit].suffix;
+
+/** One row for each height of each profile. Every row stands alone, so that no filter can part it from its grade. */
+export function profilesCsv(results: RetrievalResult[]): string {
+  const header = [
+    ...["station", "time", "grade", "flags", "latitude_deg", "longitude_deg", "height_m", "altitude_m"],
+    ...LEVEL_FIELDS.map(heading),
+    ...COLUMN_FIELDS.map(heading),
+  ];
+  const rows = results.flatMap((result) => {
+    const { id, latitudeDeg, longitudeDeg, altitudeM } = result.station;
+    const labels = [id, isoUtc(result.time), result.quality.grade, flagCodes(result), latitudeDeg, longitudeDeg];
+    const levels = LEVEL_FIELDS.map((field) => field.read(result));
+    const column = COLUMN_FIELDS.map((field) => field.read(result));
+    return result.profile.heightM.map((heightM, i) => [
+      ...labels,
+      heightM,
+      Number((altitudeM + heightM).toFixed(3)),
+      ...levels.map((values) => values?.[i]),
+      ...column,
+    ]);
+  });
+  return writeRows([header, ...rows]);
+}
+
+export function simulationCsv({ rays }: SimulationResult): string {
+  return writeRecords(
+    rays.map((ray) => ({
+      elevation_deg: ray.elevationDeg,
+      reached: ray.reached,
+      apparent_elevation_deg: ray.apparentElevationDeg,
+      bending_arcsec: ray.bendingArcsec,
+      excess_path_m: ray.excessPathM,
+      along_ray_delay_m: ray.alongRayDelayM,
+      curvature_m: ray.curvatureM,
+    })),
+  );
+}
+
+/** The error curves, then Table 1; the column `series` tells them apart. */
+export function experimentCsv({ heightM, variability, firstGuess, runs, signal }: ExperimentResult): string {
+  const curve = (errors: ExperimentResult["variability"], labels: Record<string, Cell>) =>
+    heightM.map((height, i) => ({
+      ...labels,
+      height_m: height,
+      refractivity_rms_n_units: errors.refractivityRms[i],
+      specific_humidity_rms_g_per_kg: errors.specificHumidityRmsGPerKg[i],
+      precipitable_water_rms_mm: errors.precipitableWaterRmsMm,
+    }));
+  return writeRecords([
+    ...runs.flatMap((run) =>
+      curve(run, { series: "retrieval", method: run.method, humidity: run.humidity, noise_m: run.noiseM }).map(
+        (row) => ({
+          ...row,
+          refractivity_within_two_sigma_pct: run.withinTwoSigmaPct.refractivity,
+          specific_humidity_within_two_sigma_pct: run.withinTwoSigmaPct.specificHumidity,
+          precipitable_water_within_two_sigma_pct: run.withinTwoSigmaPct.precipitableWater,
+          rejected_count: run.rejectedCount,
+        }),
+      ),
+    ),
+    ...curve(firstGuess, { series: "firstGuess" }),
+    ...curve(variability, { series: "variability" }),
+    ...signal.map((row) => ({
+      series: "signal",
+      apparent_elevation_deg: row.apparentElevationDeg,
+      mean_delay_m: row.meanDelayM,
+      delay_sigma_m: row.delaySigmaM,
+      delay_sigma_given_surface_m: row.delaySigmaGivenSurfaceM,
+      mean_curvature_m: row.meanCurvatureM,
+      mean_refraction_deg: row.meanRefractionDeg,
+      refraction_sigma_arcsec: row.refractionSigmaArcsec,
+    })),
+  ]);
+}
