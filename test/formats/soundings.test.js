@@ -110,7 +110,7 @@ describe("IGRA 2", () => {
     const { ascents, skipped } = read(text);
     expect(ascents).toHaveLength(1);
     expect(skipped.map(({ reason, count, examples }) => [reason, count, examples[0].slice(12, 22)])).toEqual([
-      ["It has no surface level.", 1, "2024-06-02"],
+      ["It has no temperature at the ground.", 1, "2024-06-02"],
       ["Fewer than two levels have both pressure and temperature.", 1, "2024-06-03"],
       ["A value of temperatureK is outside its physical range.", 1, "2024-06-04"],
       ["It repeats an ascent of the same place and time.", 1, "2024-06-01"],

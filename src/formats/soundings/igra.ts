@@ -51,22 +51,28 @@ function readLevel(line: Line): Level {
   };
 }
 
-function finish({ report, levelCount }: ReturnType<typeof readHeader>): Report {
+/** `grounds` holds each station's altitude as last reported: it serves for an ascent that marks no surface level. */
+function finish({ report, levelCount }: ReturnType<typeof readHeader>, grounds: Map<unknown, number>): Report {
   if (report.levels.length !== levelCount) report.fault ??= "It has not as many levels as its header says.";
   const hasTemperatures = report.levels.some(({ temperatureK }) => temperatureK !== null);
-  if (hasTemperatures && report.groundPressureHpa === undefined) report.fault ??= "It has no surface level.";
+  if (report.groundPressureHpa !== undefined) {
+    const groundM = report.levels.find(({ pressureHpa }) => pressureHpa === report.groundPressureHpa)?.altitudeM;
+    if (typeof groundM === "number") grounds.set(report.station, groundM);
+  } else if (grounds.has(report.station)) report.groundAltitudeM = grounds.get(report.station);
+  else if (hasTemperatures) report.fault ??= "It has no surface level.";
   return report;
 }
 
 export function* readIgra(text: string): Generator<Report> {
   let current: ReturnType<typeof readHeader> | undefined;
+  const grounds = new Map<unknown, number>();
   for (const line of linesOf(text)) {
     const isCut = line.text.length < HEADER_COLUMNS && !text.endsWith("\n") && text.endsWith(`\n${line.text}`);
     if (line.text.startsWith("#") && (current || HEADER.test(line.text))) {
-      if (current) yield finish(current);
+      if (current) yield finish(current, grounds);
       if (isCut) return yield { levels: [], fault: "The file ends inside its header." };
       current = readHeader(line);
-    } else if (current && /^[123][012] /.test(line.text) && line.text.length >= LEVEL_COLUMNS) {
+    } else if (current && /^[0-3][012] /.test(line.text) && line.text.length >= LEVEL_COLUMNS) {
       const level = readLevel(line);
       current.report.levels.push(level);
       if (line.text[1] === SURFACE_TYPE) current.report.groundPressureHpa ??= level.pressureHpa ?? undefined;
@@ -74,5 +80,5 @@ export function* readIgra(text: string): Generator<Report> {
       throw new InputError(`Line ${line.line} is not a level of IGRA 2: ${quoted(line.text)}.`);
     }
   }
-  if (current) yield finish(current);
+  if (current) yield finish(current, grounds);
 }
