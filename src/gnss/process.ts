@@ -1,13 +1,15 @@
+import { gpsToUnixS } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import type { Prior } from "../priors/prior.js";
+import { scheduleWindows } from "../retrieval/schedule.js";
 import { check } from "../schemas/check.js";
-import { type FailedWindow, type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
+import { type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
+import type { FailedWindow } from "../schemas/series.js";
 import { Findings } from "./findings.js";
 import { type GnssFile, readInputs } from "./inputs.js";
 import { solveStation } from "./positioning/station-solution.js";
 import { Weather } from "./receiver/weather.js";
 import { LowPasses } from "./sounding/passes.js";
-import { scheduleWindows } from "./sounding/schedule.js";
 import { type Day, retrieveWindow } from "./sounding/windows.js";
 
 export type { GnssFile };
@@ -78,7 +80,12 @@ export function processRinex(
 
   const windows: RinexWindow[] = [];
   const failedWindows: FailedWindow[] = [];
-  const spans = scheduleWindows(timeline, windowS, stepS);
+  const spans = scheduleWindows(
+    gpsToUnixS(timeline.gpsS[0]),
+    gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
+    windowS,
+    stepS,
+  );
   for (const [i, span] of spans.entries()) {
     const window = retrieveWindow(span, day);
     if (!emitRequests) delete window.request;

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { extent } from "../formats/table/numbers.js";
 import { counted, distinctFlags, methodOf, readableTime, seriesVerdict, stationName } from "../formats/wording.js";
-import type { Column } from "../schemas/retrieval-result.js";
+import type { CommonColumnKey } from "../schemas/retrieval-result.js";
 import type { RinexResult, RinexWindow } from "../schemas/rinex.js";
 import { classLegend, type Key, keyLegend } from "./legend.js";
 import { heightAxis, LEGEND_WIDTH, type Panel, shownHeightsKm } from "./panel.js";
@@ -90,7 +90,7 @@ function sectionPanel(
   };
 }
 
-function windowMarks(day: Day, value: keyof Column, sigma: keyof Column): Plot.Markish[] {
+function windowMarks(day: Day, value: CommonColumnKey, sigma: CommonColumnKey): Plot.Markish[] {
   return [
     ...(["good", "degraded"] as const).flatMap((grade) => {
       const points = day.usable

@@ -1,4 +1,4 @@
-import type { Column, Profile, RetrievalResult } from "../schemas/retrieval-result.js";
+import type { CommonColumnKey, Profile, RetrievalResult } from "../schemas/retrieval-result.js";
 
 /** Each unit as the end of a CSV column's name, and as UDUNITS spells it. */
 export const UNITS = {
@@ -30,7 +30,7 @@ const profile = (value: keyof Profile, sigma?: keyof Profile) => ({
   sigma: sigma && ((result: RetrievalResult) => result.profile[sigma]),
 });
 
-const column = (value: keyof Column, sigma: keyof Column) => ({
+const column = (value: CommonColumnKey, sigma: CommonColumnKey) => ({
   value: (result: RetrievalResult) => result.column[value],
   sigma: (result: RetrievalResult) => result.column[sigma],
 });

@@ -39,6 +39,14 @@ export const Background = Closed(
 );
 export type Background = Type.Static<typeof Background>;
 
+export const ZenithDelay = Closed(
+  {
+    totalM: Range(0.8, 3.2, "Zenith total delay in metres, not millimetres."),
+    sigmaM: Range(1e-4, 1, "Its error in metres."),
+  },
+  "A zenith delay from other observations than these passes.",
+);
+
 export const Method = Choice(["statistical", "tikhonov"], "The solver. Default statistical.");
 export type Method = Type.Static<typeof Method>;
 
@@ -83,15 +91,7 @@ export const RetrievalRequest = Closed({
   station: Station,
   time: Time("Middle of the observations; it chooses the prior's season."),
   surface: Optional(Surface),
-  zenithDelay: Optional(
-    Closed(
-      {
-        totalM: Range(0.8, 3.2, "Zenith total delay in metres, not millimetres."),
-        sigmaM: Range(1e-4, 1, "Its error in metres."),
-      },
-      "A zenith delay from other observations than these passes.",
-    ),
-  ),
+  zenithDelay: Optional(ZenithDelay),
   temperatureProfile: Optional(
     Closed(
       {

@@ -42,8 +42,31 @@ export const Column = Closed({
   precipitableWaterFromDelaySigmaMm: sigma,
   precipitableWaterFromRegressionMm: Quantity("Eq. 34: the paper's regression for summer in European Russia."),
   precipitableWaterFromRegressionSigmaMm: sigma,
+  // Results of the first release lack these.
+  vaporMeanHeightM: Optional(Quantity("Mean height of the vapour above the antenna, weighted by its mass.")),
+  vaporMeanHeightSigmaM: Optional(sigma),
+  waterBelow1500Mm: Optional(Quantity("Water vapour from the antenna to 1500 m above it.")),
+  waterBelow1500SigmaMm: Optional(sigma),
+  waterAbove1500Mm: Optional(Quantity("Water vapour above that.")),
+  waterAbove1500SigmaMm: Optional(sigma),
 });
 export type Column = Type.Static<typeof Column>;
+/** The values that the results of every release have. */
+export type CommonColumnKey = { [Key in keyof Column]-?: undefined extends Column[Key] ? never : Key }[keyof Column];
+
+export const WithoutPasses = Closed(
+  {
+    profile: Closed({
+      refractivity: Series("At each of the profile's heights."),
+      refractivitySigma: sigmas,
+      specificHumidityGPerKg: Series("Specific humidity."),
+      specificHumiditySigmaGPerKg: sigmas,
+    }),
+    column: Column,
+  },
+  "What zenith delays, surface values and the prior give alone. Its errors beside the result's show what the passes added.",
+);
+export type WithoutPasses = Type.Static<typeof WithoutPasses>;
 
 export const Grade = Choice(["good", "degraded", "rejected"], "The worst effect among the flags.");
 export type Grade = Type.Static<typeof Grade>;
@@ -162,6 +185,7 @@ export const RetrievalResult = Closed({
   time: Time("The request's time."),
   profile: Profile,
   column: Column,
+  withoutPasses: Optional(WithoutPasses),
   surface: Closed({
     pressureHpa: SurfaceValue,
     temperatureK: SurfaceValue,

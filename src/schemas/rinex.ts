@@ -1,25 +1,18 @@
 import Type from "typebox";
-import { Choice, Closed, Count, Label, List, Quantity, Range, Series, Station, Time } from "./fields.js";
-import { RetrievalOptions, RetrievalRequest } from "./retrieval-request.js";
-import { Flag, RetrievalResult } from "./retrieval-result.js";
+import { Choice, Closed, Label, List, Quantity, Range, Series, Time } from "./fields.js";
+import { RetrievalOptions } from "./retrieval-request.js";
+import { SeriesResult, SeriesWindow, WindowOptions } from "./series.js";
 
 const { Optional } = Type;
-const sigmas = Series("One standard error.");
 const Text = (description: string) => Type.String({ description });
 const Whole = (description: string) => Type.Integer({ description });
-
-/** In one run. A week of windows that step by five minutes fits. */
-export const MOST_WINDOWS = 2100;
 
 export const GnssSystem = Choice(["gps", "galileo", "glonass", "beidou"]);
 export type GnssSystem = Type.Static<typeof GnssSystem>;
 
 export const RinexOptions = Closed(
   {
-    windowS: Optional(Count(600, 21_600, "Length of a window in seconds. Default 7200.")),
-    stepS: Optional(
-      Count(300, 86_400, "Seconds between the starts of windows, counted from 00:00 UTC. Default: windowS."),
-    ),
+    ...WindowOptions,
     systems: Optional(List(GnssSystem, 1, 4, "The satellite systems to use. Default: all that the orbits have.")),
     positionM: Optional(
       List(
@@ -37,38 +30,8 @@ export const RinexOptions = Closed(
 );
 export type RinexOptions = Type.Static<typeof RinexOptions>;
 
-const span = {
-  start: Time("Start of the window."),
-  end: Time("End of the window."),
-  request: Optional(RetrievalRequest),
-};
-
-export const RinexWindow = Closed(
-  { ...RetrievalResult.properties, time: Time("Middle of the window."), ...span },
-  "An ordinary retrieval result, with its span. All windows have the same heightM.",
-);
-export type RinexWindow = Type.Static<typeof RinexWindow>;
-
-export const FailedWindow = Closed({
-  time: Time("Middle of the window."),
-  ...span,
-  reason: Text("Why the window has no profile."),
-});
-export type FailedWindow = Type.Static<typeof FailedWindow>;
-
-export const ZenithDelaySeries = Closed(
-  {
-    time: Type.Array(Time("UTC.")),
-    totalM: Series("Zenith total delay at the antenna."),
-    totalSigmaM: sigmas,
-    northGradientMm: Series("Horizontal delay gradient toward the north."),
-    northGradientSigmaMm: sigmas,
-    eastGradientMm: Series("Horizontal delay gradient toward the east."),
-    eastGradientSigmaMm: sigmas,
-  },
-  "From the satellites above 10°, every five minutes where there are data. Arrays of one length.",
-);
-export type ZenithDelaySeries = Type.Static<typeof ZenithDelaySeries>;
+export const RinexWindow = SeriesWindow;
+export type RinexWindow = SeriesWindow;
 
 export const LowPass = Closed(
   {
@@ -126,13 +89,9 @@ export const FileKind = Choice([
 export type FileKind = Type.Static<typeof FileKind>;
 
 export const RinexResult = Closed({
-  station: Station,
-  windows: Type.Array(RinexWindow, { description: "In order of time." }),
-  failedWindows: Type.Array(FailedWindow),
-  zenithDelay: ZenithDelaySeries,
+  ...SeriesResult.properties,
   passes: PassSummary,
   positioning: Positioning,
   files: Type.Array(Closed({ name: Type.String(), kind: FileKind }), { description: "What each file was taken for." }),
-  flags: Type.Array(Flag, { description: "Findings about the run. Those that bear on a window are repeated in it." }),
 });
 export type RinexResult = Type.Static<typeof RinexResult>;

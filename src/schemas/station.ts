@@ -2,7 +2,8 @@ import Type from "typebox";
 import { Choice, Closed, Count, Label, Quantity, Range, Station, Time } from "./fields.js";
 import { RetrievalOptions } from "./retrieval-request.js";
 import { Flag, Grade, RetrievalResult } from "./retrieval-result.js";
-import { FailedWindow, RinexOptions, RinexResult } from "./rinex.js";
+import { RinexOptions, RinexResult } from "./rinex.js";
+import { FailedWindow } from "./series.js";
 
 const { Optional } = Type;
 const { systems, positionM } = RinexOptions.properties;

@@ -10,9 +10,14 @@ import { type FieldError, InputError, LimitError } from "../errors.js";
 import { check, refuse } from "../schemas/check.js";
 import type { Station } from "../schemas/fields.js";
 import { type CarrierPhasePass, type DopplerPass, MOST_OBSERVATIONS, type Pass } from "../schemas/passes.js";
-import { type Background, RetrievalRequest, type Surface } from "../schemas/retrieval-request.js";
+import {
+  type Background,
+  type RetrievalOptions,
+  RetrievalRequest,
+  type Surface,
+} from "../schemas/retrieval-request.js";
 
-type Faults = Generator<FieldError>;
+export type Faults = Generator<FieldError>;
 
 const MOST_POSITION_OFFSET_M = 10_000;
 /** The geoid lies within 110 m of the ellipsoid. */
@@ -63,7 +68,7 @@ export function* stationFaults({ positionM, latitudeDeg, longitudeDeg, altitudeM
   }
 }
 
-function* surfaceFaults(surface: Surface, altitudeM: number, pointer: string): Faults {
+export function* surfaceFaults(surface: Surface, altitudeM: number, pointer: string): Faults {
   const { pressureHpa, temperatureK, vaporPressureHpa, dewPointK, relativeHumidityPct } = surface;
   const fault = (key: keyof Surface, expected: string) => ({
     pointer: `${pointer}/${key}`,
@@ -146,10 +151,7 @@ function isFlat(pass: Pass): boolean {
   return roughM > 1 && span(pass.observations.map(({ excessPathM }) => excessPathM)) < roughM / 50;
 }
 
-function* passFaults({ passes, station, zenithDelay }: RetrievalRequest, pointer: string): Faults {
-  if (!passes.length && !zenithDelay) {
-    yield { pointer: `${pointer}/passes`, detail: "Got no passes; expected at least one, or a zenithDelay." };
-  }
+export function* passFaults(passes: Pass[], station: Station, pointer: string): Faults {
   if (passes.length && passes.every(isFlat)) {
     const detail =
       "Got a path that hardly changes with elevation; expected metres, not kilometres: about 25 at 5° and 80 at 0.5°.";
@@ -179,7 +181,10 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
   const { station, surface, options = {} } = request;
   yield* stationFaults(station, `${pointer}/station`);
   if (surface) yield* surfaceFaults(surface, station.altitudeM, `${pointer}/surface`);
-  yield* passFaults(request, pointer);
+  if (!request.passes.length && !request.zenithDelay) {
+    yield { pointer: `${pointer}/passes`, detail: "Got no passes; expected at least one, or a zenithDelay." };
+  }
+  yield* passFaults(request.passes, station, pointer);
   for (const key of ["temperatureProfile", "background"] as const) {
     const profile = request[key];
     if (!profile) continue;
@@ -189,6 +194,10 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
     yield { pointer: `${pointer}/${key}/heightM/0`, detail };
   }
   if (request.background) yield* backgroundFaults(request.background, station.altitudeM, `${pointer}/background`);
+  yield* optionFaults(options, request.passes, hasSurfaceValues(surface), pointer);
+}
+
+export function* optionFaults(options: RetrievalOptions, passes: Pass[], hasSurface: boolean, pointer: string): Faults {
   if (options.outputHeightsM) yield* risingFaults(options.outputHeightsM, `${pointer}/options/outputHeightsM`);
   if (options.method === "tikhonov" && options.humidity === "joint") {
     yield {
@@ -202,13 +211,13 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
       detail: 'Got settings for Tikhonov\'s method; expected "method": "tikhonov" beside them.',
     };
   }
-  if (options.tikhonov && request.passes.some(({ kind }) => kind === "doppler" || kind === "bending")) {
+  if (options.tikhonov && passes.some(({ kind }) => kind === "doppler" || kind === "bending")) {
     yield {
       pointer: `${pointer}/options/tikhonov`,
       detail: "Got errors in metres; expected only excessPath and carrierPhase passes beside them.",
     };
   }
-  if (options.firstGuess === "surface" && !hasSurfaceValues(surface)) {
+  if (options.firstGuess === "surface" && !hasSurface) {
     yield {
       pointer: `${pointer}/options/firstGuess`,
       detail: 'Got "surface"; expected ensembleMean, as there are no surface values.',
@@ -219,17 +228,21 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
 export const hasSurfaceValues = (surface: Surface = {}): boolean =>
   Object.entries(surface).some(([key, value]) => value !== undefined && !key.includes("Sigma"));
 
+export function refusePastLimit(pointer: string, detail: string): never {
+  const { message, errors } = InputError.at(pointer, detail);
+  throw new LimitError(message, errors);
+}
+
+export function checkObservationCount(passes: Pass[], pointer: string): void {
+  const count = passes.reduce((sum, pass) => sum + pass.observations.length, 0);
+  if (count > MOST_OBSERVATIONS)
+    refusePastLimit(`${pointer}/passes`, `Got ${count} observations; expected at most ${MOST_OBSERVATIONS} in all.`);
+}
+
 /** The schema, then the rules that span fields. Throws an `InputError` that names each fault. */
 export function checkRetrievalRequest(value: unknown, pointer = ""): RetrievalRequest {
   const request = check(RetrievalRequest, value, pointer);
-  const count = request.passes.reduce((sum, pass) => sum + pass.observations.length, 0);
-  if (count > MOST_OBSERVATIONS) {
-    const { message, errors } = InputError.at(
-      `${pointer}/passes`,
-      `Got ${count} observations; expected at most ${MOST_OBSERVATIONS} in all.`,
-    );
-    throw new LimitError(message, errors);
-  }
+  checkObservationCount(request.passes, pointer);
   refuse(faults(request, pointer));
   return request;
 }

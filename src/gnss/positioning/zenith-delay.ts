@@ -1,5 +1,5 @@
 import { formatUnix, gpsToUnixS } from "../../earth/time-scales.js";
-import type { ZenithDelaySeries } from "../../schemas/rinex.js";
+import type { ZenithDelaySeries } from "../../schemas/series.js";
 import { countUpTo } from "../series.js";
 import type { Solution } from "./positioning.js";
 import type { Nodes } from "./unknowns.js";

@@ -3,15 +3,16 @@ import { InputError } from "../../errors.js";
 import type { Prior } from "../../priors/prior.js";
 import { gradeOf } from "../../retrieval/quality.js";
 import { retrieve } from "../../retrieval/retrieve.js";
+import type { Span } from "../../retrieval/schedule.js";
 import type { Station } from "../../schemas/fields.js";
 import type { RetrievalOptions, RetrievalRequest } from "../../schemas/retrieval-request.js";
 import type { Diagnostics, Flag } from "../../schemas/retrieval-result.js";
-import type { FailedWindow, RinexWindow } from "../../schemas/rinex.js";
+import type { RinexWindow } from "../../schemas/rinex.js";
+import type { FailedWindow } from "../../schemas/series.js";
 import { LOW_LIMIT_DEG } from "../positioning/arcs.js";
 import type { ZenithDelays } from "../positioning/zenith-delay.js";
 import type { Weather } from "../receiver/weather.js";
 import type { Leg, LowPasses } from "./passes.js";
-import type { Span } from "./schedule.js";
 
 /** A pass belongs to the window of its lowest point, and is kept whole as far as this outside it. */
 const PASS_REACH_S = 1800;

@@ -1,0 +1,36 @@
+import { SECONDS_PER_DAY } from "../earth/constants.js";
+import { InputError, LimitError } from "../errors.js";
+import { MOST_WINDOWS } from "../schemas/series.js";
+
+export const DEFAULT_WINDOW_S = 7200;
+/** A GPS day starts some leap seconds before the UTC day. So small an overlap makes no window. */
+const SLIVER_S = 60;
+
+export interface Span {
+  fromUnixS: number;
+  untilUnixS: number;
+}
+
+/** The windows that observations between two times reach into. They start at whole steps from 00:00 UTC of the first day. */
+export function scheduleWindows(
+  firstUnixS: number,
+  lastUnixS: number,
+  windowS = DEFAULT_WINDOW_S,
+  stepS = windowS,
+): Span[] {
+  const firstS = Math.min(firstUnixS + SLIVER_S, lastUnixS);
+  const lastS = Math.max(firstS, lastUnixS - SLIVER_S);
+  const midnightS = Math.floor(firstS / SECONDS_PER_DAY) * SECONDS_PER_DAY;
+  const firstStep = Math.floor((firstS - windowS - midnightS) / stepS) + 1;
+  const count = Math.floor((lastS - midnightS) / stepS) + 1 - firstStep;
+  if (count > MOST_WINDOWS) {
+    throw new LimitError(
+      `That makes ${count} windows, past the limit of ${MOST_WINDOWS}. Take a longer step or fewer days.`,
+    );
+  }
+  if (count < 1) throw new InputError("The observations fall between two windows. Take a shorter stepS.");
+  return Array.from({ length: count }, (_, i) => {
+    const fromUnixS = midnightS + (firstStep + i) * stepS;
+    return { fromUnixS, untilUnixS: fromUnixS + windowS };
+  });
+}
