@@ -2,7 +2,7 @@
 // It uses Node alone, and writes nothing when all is current: the checkout may be read-only.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -25,13 +25,30 @@ function installed(withTools) {
   });
 }
 
+const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
+
 function sourceDigest() {
-  const sources = readdirSync(join(root, "src"), { recursive: true }).map((name) => join("src", name));
   const hash = createHash("sha256");
-  for (const path of ["tsconfig.json", ...sources.sort()]) {
+  for (const path of ["tsconfig.json", "package-lock.json", "scripts/build.js", ...sources.sort()]) {
     if (statSync(join(root, path)).isFile()) hash.update(`${path}\0${read(path)}\0`);
   }
   return hash.digest("hex");
+}
+
+/** The page shares the library's modules, so those that it imports must do without Node's own. */
+async function bundlePage() {
+  const { build } = await import("esbuild");
+  await build({
+    absWorkingDir: root,
+    entryPoints: ["index.html", "icon.svg", "page.css", "main.js"].map((name) => `src/web/page/${name}`),
+    outdir: "dist/web/page",
+    loader: { ".html": "copy", ".svg": "copy" },
+    alias: { "csv-parse/sync": "csv-parse/browser/esm/sync" },
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    minify: true,
+  }).catch(() => process.exit(1)); // esbuild has printed why
 }
 
 const digest = sourceDigest();
@@ -48,6 +65,10 @@ if (stale) {
   console.error("Building Raysonde…");
   rmSync(join(root, "dist"), { recursive: true, force: true });
   run(join(root, "node_modules/.bin/tsc"), ["--noCheck"]); // `npm run lint` checks the types
+  for (const path of sources.filter((name) => name.endsWith(".lua"))) {
+    cpSync(join(root, path), join(root, path.replace("src", "dist")));
+  }
+  await bundlePage();
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
   writeFileSync(join(root, STAMP), digest);
 }

@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
@@ -6,16 +5,11 @@ import { describeWithBrowser, launchBrowser, openTab, screenshot } from "../supp
 import { example } from "../support/client.js";
 import { madeUpGnssFiles } from "../support/gnss/scene.js";
 import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
-import { ROOT, startService } from "../support/service.js";
+import { startService } from "../support/service.js";
 import { SAVED_AS, TABLE_SAVED_AS } from "../support/sounding-files.js";
 
 const KEY = "a-key-for-the-page-test-0123456789";
 const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
-
-test("the page's scripts pass a strict type check", () => {
-  const { status, stdout } = spawnSync("npx", ["tsc", "-p", "assets/web"], { cwd: ROOT, encoding: "utf8" });
-  expect([status, stdout]).toEqual([0, ""]);
-});
 
 describeWithBrowser("the page", () => {
   let browser;

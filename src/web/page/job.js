@@ -1,9 +1,9 @@
-import { readableTime } from "raysonde/formats/wording.js";
+import { readableTime } from "../../formats/wording.js";
 import { ApiError, call, jobPath, problemView } from "./api.js";
 import { byId, fill, make } from "./dom.js";
 import { KINDS } from "./results.js";
 
-/** @import { Job, JobSummary } from "raysonde/schemas/job.js" */
+/** @import { Job, JobSummary } from "../../schemas/job.js" */
 /** @typedef {{ format: string, ending: string }} Download */
 
 const section = byId("job", HTMLElement);

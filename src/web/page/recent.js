@@ -1,10 +1,10 @@
-import { readableTime } from "raysonde/formats/wording.js";
+import { readableTime } from "../../formats/wording.js";
 import { call } from "./api.js";
 import { byId, fill, make, onSubmit } from "./dom.js";
 import { currentJobId, jobName } from "./job.js";
 import { badge, KINDS } from "./results.js";
 
-/** @import { JobSummary } from "raysonde/schemas/job.js" */
+/** @import { JobSummary } from "../../schemas/job.js" */
 
 const PAGE_SIZE = "10";
 const list = byId("jobs", HTMLElement);
@@ -36,7 +36,7 @@ async function loadPage() {
   loading = new AbortController();
   const { signal } = loading;
   try {
-    /** @type {import("raysonde/schemas/listing.js").Page<JobSummary>} */
+    /** @type {import("../../schemas/listing.js").Page<JobSummary>} */
     const page = await (await call(`v1/jobs?${query}`, { signal })).json();
     if (!query.has("cursor")) fill(list);
     list.append(...page.items.map(item));

@@ -1,6 +1,6 @@
-import { InputError } from "raysonde/errors.js";
-import { decodeText, within } from "raysonde/formats/text/decode.js";
-import { looksLikeJson, parseJson } from "raysonde/formats/text/json.js";
+import { InputError } from "../../errors.js";
+import { decodeText, within } from "../../formats/text/decode.js";
+import { looksLikeJson, parseJson } from "../../formats/text/json.js";
 import { ApiError, call, problemView } from "./api.js";
 import { byId, fill, make, onSubmit } from "./dom.js";
 import { markFaults, openPassForm, passForm, passRequest } from "./pass-form.js";

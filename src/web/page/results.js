@@ -9,11 +9,11 @@ import {
   seriesVerdict,
   withSigma,
   worstFirst,
-} from "raysonde/formats/wording.js";
+} from "../../formats/wording.js";
 import { make } from "./dom.js";
 
-/** @import { Results } from "raysonde/results/index.js" */
-/** @import { Flag } from "raysonde/schemas/retrieval-result.js" */
+/** @import { Results } from "../../results/index.js" */
+/** @import { Flag } from "../../schemas/retrieval-result.js" */
 /** @import { Child } from "./dom.js" */
 /** @typedef {{ above: Child[], below: Child[] }} View What stands above the plots, and what below. */
 
@@ -171,7 +171,7 @@ function simulationView({ rays }) {
   return { above: [table("Rays", header, rows, true)], below: [] };
 }
 
-/** @type {(result: import("raysonde/schemas/prior.js").PriorSummary) => View} */
+/** @type {(result: import("../../schemas/prior.js").PriorSummary) => View} */
 const priorView = ({ name, ascentCount, skipped }) => ({
   above: [figures({ Name: name, "Ascents used": String(ascentCount) }), skippedList(skipped)],
   below: [],

@@ -1,6 +1,6 @@
 import { byId, make, onSubmit } from "./dom.js";
 
-/** @typedef {import("raysonde/errors.js").FieldError} FieldError */
+/** @typedef {import("../../errors.js").FieldError} FieldError */
 
 const KEY_ITEM = "raysonde-api-key";
 const keyForm = byId("key-form", HTMLFormElement);

@@ -1,14 +1,14 @@
-import { InputError } from "raysonde/errors.js";
-import { GPS_ALTITUDE_M, readPassTable } from "raysonde/formats/pass-table.js";
-import { within } from "raysonde/formats/text/decode.js";
-import { counted } from "raysonde/formats/wording.js";
+import { InputError } from "../../errors.js";
+import { GPS_ALTITUDE_M, readPassTable } from "../../formats/pass-table.js";
+import { within } from "../../formats/text/decode.js";
+import { counted } from "../../formats/wording.js";
 import { byId, make } from "./dom.js";
 
 /** Its inputs are named by the JSON pointers of the fields that they fill. */
 export const passForm = byId("pass-form", HTMLFormElement);
 const inputs = [...passForm.querySelectorAll("input")];
 
-/** @type {import("raysonde/formats/pass-table.js").PassTable["passes"]} */
+/** @type {import("../../formats/pass-table.js").PassTable["passes"]} */
 let passes = [];
 
 /** @param {string} pointer */
@@ -56,7 +56,7 @@ export function passRequest() {
 
 /**
  * Shows each fault under its input, and returns whether every one had an input.
- * @param {import("raysonde/errors.js").FieldError[]} errors
+ * @param {import("../../errors.js").FieldError[]} errors
  */
 export function markFaults(errors) {
   for (const note of passForm.querySelectorAll(".fault")) note.remove();
