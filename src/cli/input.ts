@@ -1,16 +1,79 @@
-import { readdir, readFile, stat } from "node:fs/promises";
+import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { getSystemErrorMap } from "node:util";
 import { InvalidArgumentError } from "commander";
-import { InputError } from "../errors.js";
+import { InputError, LimitError } from "../errors.js";
+import { isClutter } from "../formats/compression/member.js";
 import type { NamedBytes } from "../formats/text/decode.js";
+import type { GnssFile } from "../gnss/inputs.js";
+
+const PIECE_BYTES = 1 << 18;
+const MOST_FILES = 50_000;
 
 /** A failed file operation in the system's own words, without its code and call. */
 export function fileError(doing: string, path: string, error: unknown): InputError {
   const { errno = 0, message } = error as NodeJS.ErrnoException;
   return new InputError(`Cannot ${doing} ${path}: ${getSystemErrorMap().get(errno)?.[1] ?? message}.`);
 }
+
+export function attempt<T>(doing: string, path: string, act: () => T): T {
+  try {
+    return act();
+  } catch (error) {
+    throw fileError(doing, path, error);
+  }
+}
+
+/** The files that paths stand for: a folder for the visible files in it and in its subfolders, by name. */
+export function filePaths(paths: string[]): string[] {
+  const found: string[] = [];
+  // A link may lead back to a folder above it.
+  const seen = new Set<string>();
+  function addFolder(folder: string): void {
+    const real = attempt("read", folder, () => realpathSync(folder));
+    if (seen.has(real)) return;
+    seen.add(real);
+    for (const name of attempt("read", folder, () => readdirSync(folder)).sort()) {
+      const path = join(folder, name);
+      const stats = isClutter(name)
+        ? undefined
+        : attempt("read", path, () => statSync(path, { throwIfNoEntry: false }));
+      if (stats?.isDirectory()) addFolder(path);
+      // A broken link is kept, so that it is reported; a pipe or a socket would never end.
+      else if (stats ? stats.isFile() : !isClutter(name)) found.push(path);
+      if (found.length > MOST_FILES) throw new LimitError(`The folders hold over ${MOST_FILES} files. Name fewer.`);
+    }
+  }
+  for (const path of paths) {
+    if (path !== "-" && attempt("read", path, () => statSync(path)).isDirectory()) addFolder(path);
+    else found.push(path);
+  }
+  return found;
+}
+
+function* piecesOf(path: string): Generator<Uint8Array> {
+  const descriptor = attempt("read", path, () => openSync(path, "r"));
+  try {
+    for (;;) {
+      const piece = Buffer.allocUnsafe(PIECE_BYTES);
+      const length = attempt("read", path, () => readSync(descriptor, piece));
+      if (length === 0) return;
+      yield piece.subarray(0, length);
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Files and folders, read only as they are needed, piece by piece. */
+export const streamInputs = (paths: string[]): GnssFile[] =>
+  filePaths(paths).map((path) => ({
+    name: path,
+    bytes: piecesOf(path),
+    sizeBytes: statSync(path, { throwIfNoEntry: false })?.size,
+  }));
 
 /** A file's bytes; "-" is standard input. */
 export async function readInput(path: string): Promise<NamedBytes> {
@@ -22,17 +85,10 @@ export async function readInput(path: string): Promise<NamedBytes> {
   }
 }
 
-/** The same for many, where a folder stands for the visible files in it. */
+/** The same for files and folders. */
 export async function readInputs(paths: string[]): Promise<NamedBytes[]> {
   const files: NamedBytes[] = [];
-  for (const path of paths) {
-    const isFolder = path !== "-" && (await stat(path).catch(() => undefined))?.isDirectory();
-    const entries = isFolder ? await readdir(path, { withFileTypes: true }) : undefined;
-    const names = entries
-      ?.filter((entry) => !entry.isDirectory() && !entry.name.startsWith("."))
-      .map(({ name }) => name);
-    for (const file of names?.sort().map((name) => join(path, name)) ?? [path]) files.push(await readInput(file));
-  }
+  for (const path of filePaths(paths)) files.push(await readInput(path));
   return files;
 }
 

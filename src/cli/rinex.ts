@@ -1,17 +1,15 @@
-import { closeSync, mkdirSync, openSync, readdirSync, readSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
-import type { GnssFile } from "../gnss/process.js";
 import { resultFileName } from "../results/index.js";
 import type { RinexResult } from "../schemas/rinex.js";
-import { fileError, given, parseNumber, parseNumbers } from "./input.js";
+import { attempt, given, parseNumber, parseNumbers, streamInputs } from "./input.js";
 import { addMethodOptions, methodOptionsOf } from "./method-options.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
 import { addPriorOption, loadPrior } from "./prior-option.js";
 import { withProgress } from "./progress.js";
 
-const PIECE_BYTES = 1 << 18;
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
 
@@ -23,36 +21,6 @@ interface Flags extends OutputOptions {
   stationId?: string;
   emitRequests?: string;
   prior?: string[];
-}
-
-function attempt<T>(doing: string, path: string, act: () => T): T {
-  try {
-    return act();
-  } catch (error) {
-    throw fileError(doing, path, error);
-  }
-}
-
-function* piecesOf(path: string): Generator<Uint8Array> {
-  const descriptor = attempt("read", path, () => openSync(path, "r"));
-  try {
-    for (;;) {
-      const piece = Buffer.allocUnsafe(PIECE_BYTES);
-      const length = attempt("read", path, () => readSync(descriptor, piece));
-      if (length === 0) return;
-      yield piece.subarray(0, length);
-    }
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-/** Files are read only as they are needed, piece by piece. A folder stands for the visible files in it. */
-function filesAt(path: string, mayBeFolder = true): GnssFile[] {
-  const stats = attempt("read", path, () => statSync(path));
-  if (!stats.isDirectory()) return [{ name: path, bytes: piecesOf(path), sizeBytes: stats.size }];
-  const names = mayBeFolder ? attempt("read", path, () => readdirSync(path)) : [];
-  return names.flatMap((name) => (name.startsWith(".") ? [] : filesAt(join(path, name), false)));
 }
 
 /** Moves the windows' requests out of the result, into a file each. */
@@ -72,7 +40,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     ...given({ windowS, stepS, systems, positionM, stationId, emitRequests: folder !== undefined }),
     ...methodOptionsOf(flags),
   };
-  const files = paths.flatMap((path) => filesAt(path));
+  const files = streamInputs(paths);
   if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
   setFlagsFromString(SHORT_RUN_FLAGS);
   const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);

@@ -3,7 +3,8 @@ import type { ClockTable } from "../formats/columns/clock-series.js";
 import { Damage } from "../formats/columns/damage.js";
 import { LineReader } from "../formats/columns/line-reader.js";
 import { recognise } from "../formats/columns/recognise.js";
-import type { Bytes } from "../formats/compression/unpack.js";
+import { type Bytes, chunksOf } from "../formats/compression/chunks.js";
+import { streamFiles } from "../formats/compression/unpack.js";
 import { readClocks } from "../formats/rinex/clock.js";
 import { type MeteorologicalFile, readMeteorological } from "../formats/rinex/meteorological.js";
 import { readGlonassChannels } from "../formats/rinex/navigation.js";
@@ -14,11 +15,13 @@ import { type Findings, quote } from "./findings.js";
 import { ObservationLog } from "./receiver/observation-log.js";
 
 const PIECE_BYTES = 1 << 18;
+/** Of one file, with all that it holds. A day of all systems at 1 Hz unpacks to about a third of this. */
+const MOST_UNPACKED_BYTES = 2 ** 32;
 
 export interface GnssFile {
   /** Serves only in messages: files are recognised by content. */
   name: string;
-  /** Whole, or in pieces, which are read once. Plain, gzip or Unix .Z. */
+  /** Whole, or in pieces, which are read once. Plain, packed, or an archive of files. */
   bytes: Bytes;
   /** Of contents that come in pieces; it serves only to tell progress. */
   sizeBytes?: number;
@@ -36,7 +39,7 @@ export interface Inputs {
 const sizeOf = ({ bytes, sizeBytes = 0 }: GnssFile): number => (bytes instanceof Uint8Array ? bytes.length : sizeBytes);
 
 function* counted(bytes: Bytes, onRead: (count: number) => void): Generator<Uint8Array> {
-  for (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
+  for (const chunk of chunksOf(bytes)) {
     for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
       const piece = chunk.subarray(at, at + PIECE_BYTES);
       yield piece;
@@ -68,7 +71,7 @@ function readFile(name: string, firstKind: FileKind, lines: LineReader, inputs: 
     }
   }
   if (firstKind === "unknown") {
-    findings.note("unknownFile", `${name} is not RINEX, SP3 or ANTEX (plain, gzip or .Z), and was left out.`);
+    findings.note("unknownFile", `${name} is not RINEX, SP3 or ANTEX, and was left out.`);
   } else if (damage.cut || lines.truncated) {
     findings.note("truncatedFile", `${name} is cut short at line ${lines.lineNumber}; its whole records were kept.`);
   }
@@ -95,17 +98,23 @@ export function readInputs(
   };
   // Where files overlap the first one read wins, and that must not depend on the order in which they came.
   const sorted = files.toSorted((a, b) => a.name.localeCompare(b.name, "en") || sizeOf(b) - sizeOf(a));
-  const readers = sorted.map(({ bytes }) => new LineReader(counted(bytes, onRead)));
-  const names = sorted.map(({ name }) => quote(name.slice(-100)));
-  const read = (i: number) =>
-    within(names[i], () => readFile(names[i], inputs.files[i].kind, readers[i], inputs, findings));
+  const later: (() => void)[] = [];
+  const readers: LineReader[] = [];
   try {
-    for (const [i, { name }] of sorted.entries()) {
-      inputs.files.push({ name, kind: within(names[i], () => recognise(readers[i])) });
-      if (inputs.files[i].kind !== "antennas") read(i);
+    for (const file of sorted) {
+      const source = { name: file.name, bytes: counted(file.bytes, onRead) };
+      for (const { name, bytes } of streamFiles(source, MOST_UNPACKED_BYTES)) {
+        const [lines, label] = [new LineReader(bytes), quote(name.slice(-100))];
+        readers.push(lines);
+        const kind = within(label, () => recognise(lines));
+        inputs.files.push({ name, kind });
+        const read = () => within(label, () => readFile(label, kind, lines, inputs, findings));
+        if (kind === "antennas") later.push(read);
+        else read();
+      }
     }
     // Last, when it is known which of their hundreds of antennas is needed.
-    for (const [i, { kind }] of inputs.files.entries()) if (kind === "antennas") read(i);
+    for (const read of later) read();
   } finally {
     for (const lines of readers) lines.close();
   }

@@ -6,11 +6,13 @@ import { describe, expect, it } from "vitest";
 import { InputError, LimitError } from "../../src/errors.js";
 import { gunzip } from "../../src/formats/compression/gzip.js";
 import { TruncatedError } from "../../src/formats/compression/truncated-error.js";
-import { unpack, unpackChunks } from "../../src/formats/compression/unpack.js";
+import { streamFiles, unpack } from "../../src/formats/compression/unpack.js";
 import { describeWithShared, sharedPath } from "../support/shared.js";
 
 const text = Buffer.from(Array.from({ length: 30_000 }, (_, i) => `line ${i * i}\n`).join(""));
 const same = (a, b) => expect(Buffer.compare(a, b)).toBe(0);
+
+const unpackChunks = (bytes, mostBytes) => streamFiles({ name: "", bytes }, mostBytes).next().value.bytes;
 
 function inPieces(bytes, size) {
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
@@ -65,7 +67,13 @@ describe("Unix compress", () => {
 });
 
 it("ends any packed input in bytes or an InputError", () => {
-  const starts = fc.constantFrom([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3], [0x1f, 0x9d, 0x90], [0x1f, 0x9d]);
+  const starts = fc.constantFrom(
+    [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3],
+    [0x1f, 0x9d, 0x90],
+    [0x1f, 0x9d],
+    [...Buffer.from("BZh11AY&SY")],
+    [0x50, 0x4b, 3, 4],
+  );
   fc.assert(
     fc.property(starts, fc.uint8Array({ maxLength: 300 }), (start, rest) => {
       try {

@@ -221,7 +221,7 @@ test.each([
   ],
   ["a workbook", zipOf({ "[Content_Types].xml": "<Types/>" }), /Save it as CSV/],
   ["a zip cut short", zipOf({ a: igra() }).subarray(0, 200), /zip archive is damaged/],
-  ["a bad member of a zip", zipOf({ a: igra(), "b.txt": "?" }), /file: b.txt: Not radiosonde/],
+  ["a bad member of a zip", zipOf({ a: igra(), "b.txt": "?" }), /file\/b.txt: Not radiosonde/],
 ])("%s is refused with its cause", (_, content, message) => {
   expect(() => read(content)).toThrow(
     expect.objectContaining({ name: "InputError", message: expect.stringMatching(message) }),

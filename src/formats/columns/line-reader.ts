@@ -1,10 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../../errors.js";
+import { type Bytes, peek } from "../compression/chunks.js";
 import { TruncatedError } from "../compression/truncated-error.js";
-import { type Bytes, peek, unpackChunks } from "../compression/unpack.js";
 
-/** Of one streamed file. A day of all systems at 1 Hz unpacks to about a third of this. */
-const MOST_STREAMED_BYTES = 2 ** 32;
 /** No format here has lines near this length. Longer ones are broken, so that binary input takes no memory. */
 const LONGEST_LINE_BYTES = 1 << 16;
 
@@ -14,14 +12,14 @@ const EXPONENT_LETTERS = [...Buffer.from("EeDd")];
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, i) => Number(`1e${i}`));
 
 function* asSingleBytes(bytes: Bytes): Generator<Uint8Array> {
-  const { head, chunks } = peek(unpackChunks(bytes, MOST_STREAMED_BYTES), 4);
+  const { head, chunks } = peek(bytes, 4);
   if (head.length < 4 || head[2] * head[3] > 0 || head[2] + head[3] === 0) return yield* chunks;
   const decoder = new TextDecoder(head[3] === NUL ? "utf-16le" : "utf-16be");
   for (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
 }
 
 /**
- * Walks through a file of fixed columns, packed or not, without making a string of each line.
+ * Walks through a file of fixed columns without making a string of each line.
  * Columns count from 0, and those past the end of a line are blank.
  */
 export class LineReader {

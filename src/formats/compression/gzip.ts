@@ -1,3 +1,4 @@
+import { gunzipSync } from "node:zlib";
 import {
   Z_BUF_ERROR,
   Z_NO_FLUSH,
@@ -9,12 +10,14 @@ import {
   zlibInflateReset,
 } from "pako";
 import { InputError } from "../../errors.js";
+import { peek } from "./chunks.js";
 import { TruncatedError } from "./truncated-error.js";
 
 const PIECE_BYTES = 1 << 16;
 /** zlib's way to ask for the largest window with a gzip wrapper, whose checksum it then verifies. */
 const GZIP_WINDOW_BITS = 15 + 16;
 const FIRST_MAGIC_BYTE = 0x1f;
+const SMALL = { packedBytes: 2 ** 23, unpackedBytes: 2 ** 26 };
 
 /** RFC 1952, piece by piece. Members that follow one another are joined; padding after the last is ignored. */
 export function* gunzip(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
@@ -43,4 +46,28 @@ export function* gunzip(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
     }
   }
   if (!ended) throw new TruncatedError("The gzip data end early. Fetch the file again.");
+}
+
+function gunzipWhole(packed: Uint8Array): Uint8Array | undefined {
+  try {
+    return gunzipSync(packed, { maxOutputLength: SMALL.unpackedBytes, chunkSize: 1 << 20 });
+  } catch {
+    // Large, cut or damaged: streaming tells which, and saves what can be saved.
+    return undefined;
+  }
+}
+
+/**
+ * Node's own zlib is three times as fast but cannot stream without waiting, so it gets only small and sound files, and
+ * only once more than their first piece is asked for.
+ */
+export function* gunzipQuickly(source: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const { head, chunks } = peek(source, SMALL.packedBytes);
+  let isFirst = true;
+  for (const piece of gunzip(chunks)) {
+    yield piece;
+    const whole = isFirst && piece.length === PIECE_BYTES && head.length < SMALL.packedBytes && gunzipWhole(head);
+    if (whole) return yield whole.subarray(piece.length);
+    isFirst = false;
+  }
 }

@@ -16,6 +16,10 @@ export interface Setup {
   /** From the marker to the antenna's reference point. */
   offsetEastNorthUpM: number[];
   approximatePositionM?: number[];
+  /** Azimuth of the antenna's north mark, where the header gives one. */
+  zeroDirectionDeg?: number;
+  /** Letters of the systems whose phases are already corrected for phase-centre variations. */
+  correctedSystems?: string;
 }
 
 /** RINEX 2.11 table A1, RINEX 3.05 and 4.00 table A2. Event records may change it in the middle of a file. */
@@ -76,7 +80,7 @@ export class ObservationHeader {
     } else if (is("# / TYPES OF OBSERV") || is("SYS / # / OBS TYPES")) this.addTypes(lines, line);
     else if (is("SCALE FACTOR")) this.addScaleFactor(lines, line);
     else if (is("GLONASS SLOT / FRQ #")) this.addChannels(lines);
-    else this.setup = { ...this.setup, ...readSetup(lines, line) };
+    else this.setup = { ...this.setup, ...readSetup(lines, line, this.setup) };
   }
 
   private addTypes(lines: LineReader, line: string): void {
@@ -108,7 +112,11 @@ export class ObservationHeader {
   }
 }
 
-function readSetup(lines: LineReader, line: string): Partial<Setup> {
+function readSetup(lines: LineReader, line: string, { correctedSystems = "" }: Setup): Partial<Setup> {
+  if (hasLabel(line, "ANTENNA: ZERODIR AZI")) return { zeroDirectionDeg: lines.number(0, 20) || 0 };
+  // The record may stand blank, to say that nothing was applied.
+  if (hasLabel(line, "SYS / PCVS APPLIED") && !lines.isBlank(1, 60))
+    return { correctedSystems: correctedSystems + line[0] };
   if (hasLabel(line, "MARKER NAME")) return { markerName: line.slice(0, line.lastIndexOf("MARKER NAME")).trim() };
   if (hasLabel(line, "ANT # / TYPE")) {
     return { antennaSerial: line.slice(0, 20).trim(), antennaType: line.slice(20, 40).trim() };

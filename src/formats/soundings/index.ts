@@ -1,9 +1,8 @@
 import { InputError, LimitError } from "../../errors.js";
 import { type Ascent, MOST_ASCENTS, type SkippedAscents, tallySkipped } from "../../schemas/ascent.js";
-import { unpack } from "../compression/unpack.js";
+import { unpackFiles } from "../compression/unpack.js";
 import { decodeText, type NamedBytes, within } from "../text/decode.js";
 import { looksLikeJson } from "../text/json.js";
-import { isZip, unzip } from "../zip.js";
 import { looksLikeIgra, readIgra } from "./igra.js";
 import { readJsonAscents } from "./json.js";
 import { labelOf, type Report, toAscent } from "./report.js";
@@ -42,22 +41,7 @@ class Collection implements Soundings {
   firstFault?: string;
   private readonly seen = new Set<string>();
 
-  addFile({ name, bytes }: NamedBytes, mostBytes: number, inArchive = false): number {
-    return within(name, () => {
-      const plain = unpack(bytes, mostBytes);
-      if (plain.length > mostBytes) throw new LimitError(`The file is over the limit of ${mostBytes} bytes. Split it.`);
-      if (!isZip(plain)) {
-        this.addText(name, decodeText(plain));
-        return plain.length;
-      }
-      if (inArchive) throw new InputError("This archive is inside another. Unpack the outer one first.");
-      let total = 0;
-      for (const member of unzip(plain, mostBytes)) total += this.addFile(member, mostBytes - total, true);
-      return total;
-    });
-  }
-
-  private addText(name: string, text: string): void {
+  addText(name: string, text: string): void {
     if (looksLikeJson(text)) for (const ascent of readJsonAscents(text)) this.keep(ascent);
     else for (const report of readReports(text)) this.addReport(name, report);
   }
@@ -93,7 +77,9 @@ class Collection implements Soundings {
 /** The ascents in radiosonde files, each recognised by its content. Throws `InputError` if there is none. */
 export function readSoundings(files: NamedBytes[]): Soundings {
   const collection = new Collection();
-  for (const file of files) collection.addFile(file, MOST_SOUNDING_BYTES);
+  for (const { name, bytes } of unpackFiles(files, { mostBytes: MOST_SOUNDING_BYTES })) {
+    within(name, () => collection.addText(name, decodeText(bytes)));
+  }
   const { ascents, skipped, firstFault } = collection;
   if (!ascents.length) throw new InputError(`No ascent could be read. ${firstFault ?? "The files hold none."}`);
   return { ascents, skipped };

@@ -2,6 +2,7 @@ import { readAntex } from "../../../src/formats/antex.js";
 import { Damage } from "../../../src/formats/columns/damage.js";
 import { LineReader } from "../../../src/formats/columns/line-reader.js";
 import { recognise } from "../../../src/formats/columns/recognise.js";
+import { streamFiles } from "../../../src/formats/compression/unpack.js";
 import { readClocks } from "../../../src/formats/rinex/clock.js";
 import { readMeteorological } from "../../../src/formats/rinex/meteorological.js";
 import { readGlonassChannels } from "../../../src/formats/rinex/navigation.js";
@@ -35,7 +36,7 @@ const READERS = {
 
 /** All that the reader of a file's kind makes of it. */
 export function readGnss(bytes) {
-  const [lines, damage] = [new LineReader(bytes), new Damage()];
+  const [lines, damage] = [new LineReader(streamFiles({ name: "", bytes }, 2 ** 32).next().value.bytes), new Damage()];
   const kind = recognise(lines);
   return { kind, ...READERS[kind](lines, damage), damage };
 }
