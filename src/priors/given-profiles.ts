@@ -1,10 +1,20 @@
 import type { Grid } from "../atmosphere/column.js";
 import { interpolate, locate } from "../atmosphere/interpolation.js";
-import { HUMIDITY_AT, LEVEL_COUNT, LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M, STATE_SIZE } from "../atmosphere/levels.js";
+import {
+  HUMIDITY_AT,
+  LEVEL_COUNT,
+  LEVELS_M,
+  MOIST_COUNT,
+  MOIST_LEVELS_M,
+  PRESSURE_AT,
+  STATE_SIZE,
+} from "../atmosphere/levels.js";
 import { saturationPressureHpa, vaporPressureFromHumidityHpa } from "../atmosphere/moist-air.js";
 import { zeros } from "../inversion/dense.js";
 import { clamp } from "../inversion/statistics.js";
-import type { Background, RetrievalRequest } from "../schemas/retrieval-request.js";
+import type { Background } from "../schemas/background.js";
+import type { RetrievalRequest } from "../schemas/retrieval-request.js";
+import { type Blend, blendedSetting, type Pressure } from "./background-times.js";
 import { condition } from "./conditioning.js";
 import { addCorrelatedVariance, airFromRelative, type Moments, scaleErrors, sigmaAt } from "./moments.js";
 
@@ -23,14 +33,16 @@ const nearness = (heightM: number[]): number[] =>
     return Math.exp(-((Math.min(Math.abs(h - heightM[index]), Math.abs(h - heightM[index + 1])) / REACH_M) ** 2));
   });
 
+const fadeAbove = (heightM: number[], h: number): number =>
+  Math.exp(-((Math.max(h - heightM[heightM.length - 1], 0) / REACH_M) ** 2));
+
 /**
  * Given values less the climate's, carried to the levels. Between coarse points this keeps the climate's shape, and
  * above the top it fades.
  */
 function departures(heightM: number[], values: number[], levelsM: readonly number[], climate: Float64Array): number[] {
   const given = values.map((value, i) => value - interpolate(levelsM, climate, heightM[i]));
-  const topM = heightM[heightM.length - 1];
-  return levelsM.map((h) => interpolate(heightM, given, h) * Math.exp(-((Math.max(h - topM, 0) / REACH_M) ** 2)));
+  return levelsM.map((h) => interpolate(heightM, given, h) * fadeAbove(heightM, h));
 }
 
 /** The largest departure of temperature in the troposphere, in the climate's standard deviations. */
@@ -41,35 +53,62 @@ const oddness = (moments: Moments, departuresK: number[], sigmaK: number): numbe
     ),
   );
 
+/** Σ weight · values, over the backgrounds of a blend. */
+const weightedSum = ({ parts }: Blend, valuesOf: (background: Background) => number[]): number[] =>
+  parts
+    .map(({ background, weight }) => valuesOf(background).map((value) => weight * value))
+    .reduce((sum, values) => sum.map((value, i) => value + values[i]));
+
+/** Puts a pressure and its error in the place of the climate's. */
+export function usePressure({ mean, covariance }: Moments, { meanHpa, sigmaHpa }: Pressure): void {
+  mean[PRESSURE_AT] = meanHpa;
+  scaleErrors(covariance, new Float64Array(STATE_SIZE).fill(1, 0, PRESSURE_AT));
+  covariance.data[STATE_SIZE ** 2 - 1] = sigmaHpa ** 2;
+}
+
+/** The backgrounds' rise of N for each metre north and east, at each level, if they have any. */
+export function slopesOf(blend: Blend): { north: Float64Array; east: Float64Array } | undefined {
+  const keys = ["northRefractivityPer100Km", "eastRefractivityPer100Km"] as const;
+  if (!blend.parts.some(({ background }) => keys.some((key) => background[key]))) return undefined;
+  const [north, east] = keys.map((key) =>
+    Float64Array.from(
+      weightedSum(blend, ({ heightM, [key]: per100Km }) =>
+        LEVELS_M.map((h) => (per100Km ? (interpolate(heightM, per100Km, h) * fadeAbove(heightM, h)) / 100_000 : 0)),
+      ),
+    ),
+  );
+  return { north, east };
+}
+
 /**
- * Puts a background profile and its errors in the place of the climate's, in relative moments.
- * @returns how odd its temperatures are, in standard deviations.
+ * Puts the backgrounds' profiles and their errors in the place of the climate's, in relative moments.
+ * @returns how odd their temperatures are, in standard deviations.
  */
-export function useBackground(moments: Moments, background: Background, grid: Grid): number {
-  const {
-    heightM,
-    temperatureK,
-    temperatureSigmaK = 1.5,
-    relativeHumiditySigmaPct = 15,
-    correlationLengthM = 1000,
-  } = background;
+export function useBackgrounds(moments: Moments, blend: Blend, grid: Grid): number {
+  const temperatureSigmaK = blendedSetting(blend, (background) => background.temperatureSigmaK ?? 1.5);
+  const relativeHumiditySigmaPct = blendedSetting(blend, (background) => background.relativeHumiditySigmaPct ?? 15);
+  const correlationLengthM = blendedSetting(blend, (background) => background.correlationLengthM ?? 1000);
   const { mean, covariance } = moments;
-  const departuresK = departures(heightM, temperatureK, LEVELS_M, mean);
+  const departuresK = weightedSum(blend, ({ heightM, temperatureK }) =>
+    departures(heightM, temperatureK, LEVELS_M, mean),
+  );
   const distanceSigma = oddness(moments, departuresK, temperatureSigmaK);
   for (const [i, k] of departuresK.entries()) mean[i] += k;
   const { pressureHpa } = airFromRelative(grid, mean);
-  const shares = background.specificHumidityGPerKg.map((q, i) =>
-    Math.min(
-      vaporPressureFromHumidityHpa(q, interpolate(LEVELS_M, pressureHpa, heightM[i])) /
-        saturationPressureHpa(temperatureK[i]),
-      1,
-    ),
-  );
-  for (const [i, share] of departures(heightM, shares, MOIST_LEVELS_M, mean.subarray(HUMIDITY_AT)).entries()) {
+  const shareDepartures = weightedSum(blend, ({ heightM, temperatureK, specificHumidityGPerKg }) => {
+    const shares = specificHumidityGPerKg.map((q, i) => {
+      const vaporHpa = vaporPressureFromHumidityHpa(q, interpolate(LEVELS_M, pressureHpa, heightM[i]));
+      return clamp(vaporHpa / saturationPressureHpa(temperatureK[i]), 0, 1);
+    });
+    return departures(heightM, shares, MOIST_LEVELS_M, mean.subarray(HUMIDITY_AT));
+  });
+  for (const [i, share] of shareDepartures.entries())
     mean[HUMIDITY_AT + i] = clamp(mean[HUMIDITY_AT + i] + share, 1e-4, 1);
-  }
 
-  const trust = nearness(heightM);
+  const total = blend.parts.reduce((sum, { weight }) => sum + weight, 0);
+  const trust = weightedSum(blend, ({ heightM }) => nearness(heightM)).map((share) =>
+    Math.min((share / total) * Math.sqrt(blend.explained), 1),
+  );
   const moistTrust = trust.slice(0, MOIST_COUNT);
   scaleErrors(
     covariance,

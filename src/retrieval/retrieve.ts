@@ -13,6 +13,7 @@ import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
 import { VERSION } from "../version.js";
 import { describeColumn } from "./column.js";
+import { withDeparture } from "./departure.js";
 import { describeDiagnostics } from "./diagnostics.js";
 import { lapseRateHumidity } from "./lapse-rate-humidity.js";
 import { Window } from "./linearise.js";
@@ -63,7 +64,7 @@ export function retrieveChecked(request: RetrievalRequest, climatology: Climatol
 
   const heights = new OutputHeights(options.outputHeightsM);
   const diagnostics = describeDiagnostics(solved, heights, options);
-  return {
+  const result: RetrievalResult = {
     station: request.station,
     time: request.time,
     profile: describeProfile(estimate, after, heights),
@@ -81,4 +82,5 @@ export function retrieveChecked(request: RetrievalRequest, climatology: Climatol
       prior: { name: climatology.name, digest: climatology.digest, ascentCount: guess.ascentCount },
     },
   };
+  return withDeparture(result, guess.background);
 }

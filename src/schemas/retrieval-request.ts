@@ -1,4 +1,5 @@
 import Type from "typebox";
+import { Background, Backgrounds, Heights, Temperatures } from "./background.js";
 import { Choice, Closed, Count, List, PriorName, Range, Station, Time } from "./fields.js";
 import { Pass } from "./passes.js";
 
@@ -6,9 +7,6 @@ const { Optional } = Type;
 
 /** The result's profile ends here; the model atmosphere goes on to 100 km. */
 export const PROFILE_TOP_M = 16_000;
-
-const Heights = List(Range(-1000, 100_000), 2, 10_000, "Rising heights above the antenna in metres.");
-const Temperatures = List(Range(100, 350), 2, 10_000, "Temperature at each height in kelvin, not Celsius.");
 
 export const Surface = Closed(
   {
@@ -25,19 +23,6 @@ export const Surface = Closed(
   "Values measured at the antenna: any of them, but only one kind of humidity.",
 );
 export type Surface = Type.Static<typeof Surface>;
-
-export const Background = Closed(
-  {
-    heightM: Heights,
-    temperatureK: Temperatures,
-    specificHumidityGPerKg: List(Range(0, 50), 2, 10_000, "Specific humidity at each height in g/kg."),
-    temperatureSigmaK: Optional(Range(0.1, 20, "Error of the temperature. Default 1.5.")),
-    relativeHumiditySigmaPct: Optional(Range(1, 50, "Error of the humidity, in per cent of saturation. Default 15.")),
-    correlationLengthM: Optional(Range(100, 10_000, "Vertical correlation length of the errors. Default 1000.")),
-  },
-  "A profile from a weather model or the last radiosonde. It becomes the prior mean over the heights that it covers.",
-);
-export type Background = Type.Static<typeof Background>;
 
 export const ZenithDelay = Closed(
   {
@@ -103,6 +88,7 @@ export const RetrievalRequest = Closed({
     ),
   ),
   background: Optional(Background),
+  backgrounds: Optional(Backgrounds),
   passes: List(Pass, 0, 2000, "The passes of one or two hours. May be empty only beside a zenithDelay."),
   options: Optional(RetrievalOptions),
 });

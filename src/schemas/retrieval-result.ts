@@ -1,4 +1,5 @@
 import Type from "typebox";
+import { Departure } from "./background.js";
 import { Choice, Closed, Quantity, Series, Station, Time } from "./fields.js";
 import { HorizontalStructure, HumidityMethod, Method } from "./retrieval-request.js";
 
@@ -186,6 +187,7 @@ export const RetrievalResult = Closed({
   profile: Profile,
   column: Column,
   withoutPasses: Optional(WithoutPasses),
+  departure: Optional(Departure),
   surface: Closed({
     pressureHpa: SurfaceValue,
     temperatureK: SurfaceValue,

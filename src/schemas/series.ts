@@ -1,4 +1,5 @@
 import Type from "typebox";
+import { Backgrounds } from "./background.js";
 import { Closed, Count, List, Range, Series, Station, Time } from "./fields.js";
 import { Pass } from "./passes.js";
 import { RetrievalOptions, RetrievalRequest, Surface, ZenithDelay } from "./retrieval-request.js";
@@ -44,6 +45,7 @@ export const SeriesRequest = Closed(
     zenithDelays: Optional(List(TimedZenithDelay, 0, MOST_READINGS, "From other observations than these passes.")),
     gradients: Optional(List(TimedGradient, 0, MOST_READINGS, "From the high satellites, as the zenith delays.")),
     surfaces: Optional(List(TimedSurface, 0, MOST_READINGS, "Values measured at the antenna.")),
+    backgrounds: Optional(Backgrounds),
     options: Optional(SeriesOptions),
   },
   "One station's observations over hours or days, in any order.",

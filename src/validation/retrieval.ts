@@ -7,15 +7,11 @@ import { RAD_PER_DEG } from "../earth/constants.js";
 import { toEarthFixedM, toGeodetic } from "../earth/ellipsoid.js";
 import { norm, subtract } from "../earth/vector.js";
 import { type FieldError, InputError, LimitError } from "../errors.js";
+import type { Background } from "../schemas/background.js";
 import { check, refuse } from "../schemas/check.js";
 import type { Station } from "../schemas/fields.js";
 import { type CarrierPhasePass, type DopplerPass, MOST_OBSERVATIONS, type Pass } from "../schemas/passes.js";
-import {
-  type Background,
-  type RetrievalOptions,
-  RetrievalRequest,
-  type Surface,
-} from "../schemas/retrieval-request.js";
+import { type RetrievalOptions, RetrievalRequest, type Surface } from "../schemas/retrieval-request.js";
 
 export type Faults = Generator<FieldError>;
 
@@ -102,11 +98,17 @@ export function* surfaceFaults(surface: Surface, altitudeM: number, pointer: str
   }
 }
 
-function* backgroundFaults(
-  { temperatureK, specificHumidityGPerKg }: Background,
-  altitudeM: number,
-  pointer: string,
-): Faults {
+function* givenProfileFaults(profile: { heightM: number[] }, pointer: string): Faults {
+  yield* profileFaults(profile, pointer);
+  if (profile.heightM[0] <= 500) return;
+  const detail = `Got ${profile.heightM[0]}; expected at most 500, in metres above the antenna, not above sea level.`;
+  yield { pointer: `${pointer}/heightM/0`, detail };
+}
+
+export function* backgroundFaults(background: Background, altitudeM: number, pointer: string): Faults {
+  const { temperatureK, specificHumidityGPerKg, pressureHpa } = background;
+  yield* givenProfileFaults(background, pointer);
+  yield* surfaceFaults({ pressureHpa }, altitudeM, pointer);
   const saturatedGPerKg = humidityOf(saturationPressureHpa(temperatureK[0]), standardPressureHpa(altitudeM));
   const mostGPerKg = specificHumidityGPerKg.reduce((a, b) => Math.max(a, b));
   if (mostGPerKg >= 0.005 * saturatedGPerKg) return;
@@ -185,15 +187,13 @@ function* faults(request: RetrievalRequest, pointer: string): Faults {
     yield { pointer: `${pointer}/passes`, detail: "Got no passes; expected at least one, or a zenithDelay." };
   }
   yield* passFaults(request.passes, station, pointer);
-  for (const key of ["temperatureProfile", "background"] as const) {
-    const profile = request[key];
-    if (!profile) continue;
-    yield* profileFaults(profile, `${pointer}/${key}`);
-    if (profile.heightM[0] <= 500) continue;
-    const detail = `Got ${profile.heightM[0]}; expected at most 500, in metres above the antenna, not above sea level.`;
-    yield { pointer: `${pointer}/${key}/heightM/0`, detail };
-  }
-  if (request.background) yield* backgroundFaults(request.background, station.altitudeM, `${pointer}/background`);
+  const { temperatureProfile, background, backgrounds = [] } = request;
+  if (temperatureProfile) yield* givenProfileFaults(temperatureProfile, `${pointer}/temperatureProfile`);
+  if (background) yield* backgroundFaults(background, station.altitudeM, `${pointer}/background`);
+  for (const [i, timed] of backgrounds.entries())
+    yield* backgroundFaults(timed, station.altitudeM, `${pointer}/backgrounds/${i}`);
+  if (background && backgrounds.length)
+    yield { pointer: `${pointer}/backgrounds`, detail: "Got both background and backgrounds; expected one of them." };
   yield* optionFaults(options, request.passes, hasSurfaceValues(surface), pointer);
 }
 

@@ -3,6 +3,7 @@ import { parseTimeS } from "../earth/iso-time.js";
 import { check, refuse } from "../schemas/check.js";
 import { MOST_DAYS, SeriesRequest } from "../schemas/series.js";
 import {
+  backgroundFaults,
   checkObservationCount,
   type Faults,
   hasSurfaceValues,
@@ -30,6 +31,8 @@ function* faults(request: SeriesRequest, pointer: string): Faults {
   yield* passFaults(passes, station, pointer);
   for (const [i, surface] of surfaces.entries())
     yield* surfaceFaults(surface, station.altitudeM, `${pointer}/surfaces/${i}`);
+  for (const [i, background] of (request.backgrounds ?? []).entries())
+    yield* backgroundFaults(background, station.altitudeM, `${pointer}/backgrounds/${i}`);
   const hasSurface = surfaces.some(({ time: _, ...surface }) => hasSurfaceValues(surface));
   yield* optionFaults(options, passes, hasSurface, pointer);
 }
