@@ -9,6 +9,7 @@ export { type GnssFile, processRinex, type RinexContext } from "./gnss/process.j
 export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
 export { FORMATS, type Format, formatsOf, renderResult } from "./results/index.js";
 export { retrieve } from "./retrieval/retrieve.js";
+export { retrieveSeries } from "./retrieval/series.js";
 export type { Ascent, SkippedAscents } from "./schemas/ascent.js";
 export type { ExperimentOptions, ExperimentRequest, ExperimentResult } from "./schemas/experiment.js";
 export type { Station } from "./schemas/fields.js";
@@ -17,6 +18,8 @@ export type { PriorSummary } from "./schemas/prior.js";
 export type { RetrievalOptions, RetrievalRequest, Surface } from "./schemas/retrieval-request.js";
 export type { Column, Diagnostics, Flag, Profile, Quality, RetrievalResult } from "./schemas/retrieval-result.js";
 export type { RinexOptions, RinexResult, RinexWindow } from "./schemas/rinex.js";
+export type { SeriesOptions, SeriesRequest, SeriesResult, SeriesWindow } from "./schemas/series.js";
 export type { SimulationRequest, SimulationResult } from "./schemas/simulation.js";
 export { checkRetrievalRequest } from "./validation/retrieval.js";
+export { checkSeriesRequest } from "./validation/series.js";
 export { VERSION } from "./version.js";

@@ -6,6 +6,7 @@ import { VERSION } from "../version.js";
 const commands: Promise<{ register(program: Command): void }>[] = [
   // One line a command, in the order of the help.
   import("./retrieve.js"),
+  import("./series.js"),
   import("./rinex.js"),
   import("./experiment.js"),
   import("./serve.js"),

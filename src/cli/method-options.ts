@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { given, parseNumbers } from "./input.js";
+import { given, parseNumber, parseNumbers } from "./input.js";
 
 const CHOICES = {
   "--method <name>": ["the solver (default: statistical)", "statistical", "tikhonov"],
@@ -25,3 +25,15 @@ export function methodOptionsOf(flags: object): Record<string, unknown> {
     flags as Record<string, unknown>;
   return given({ method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance });
 }
+
+export interface WindowFlags {
+  windowS?: number;
+  stepS?: number;
+}
+
+export const addWindowOptions = (command: Command): Command =>
+  command
+    .option("--window-s <seconds>", "length of a window (default: 7200)", parseNumber)
+    .option("--step-s <seconds>", "time between the starts of windows (default: their length)", parseNumber);
+
+export const windowOptionsOf = ({ windowS, stepS }: WindowFlags): Record<string, unknown> => given({ windowS, stepS });

@@ -1,11 +1,10 @@
 import type { Command } from "commander";
-import { InputError } from "../errors.js";
 import { within } from "../formats/text/decode.js";
-import { parseNumber, readInput } from "./input.js";
+import { parseNumber } from "./input.js";
 import { addMethodOptions } from "./method-options.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { addPriorOption, loadPrior } from "./prior-option.js";
-import type { RequestFlags } from "./retrieve-request.js";
+import { addPriorOption } from "./prior-option.js";
+import type { RequestFlags } from "./request-file.js";
 
 const REJECTED_EXIT_CODE = 3;
 
@@ -18,21 +17,13 @@ Examples:
 Exit codes: 0 a good or degraded profile, 1 an error, ${REJECTED_EXIT_CODE} a rejected profile.`;
 
 async function run(path: string | undefined, flags: RequestFlags & OutputOptions & { prior?: string[] }) {
-  const priorReadsInput = flags.prior?.includes("-");
-  const noFile = `Name a request or a CSV pass${flags.prior ? " before --prior" : ""}, or pipe one in.`;
-  if (!path && (process.stdin.isTTY || priorReadsInput)) throw new InputError(noFile);
-  const [{ retrieve }, { requestOf }, { name, bytes }] = await Promise.all([
+  const [{ retrieve }, { loadRequest, retrievalRequestOf }] = await Promise.all([
     import("../retrieval/retrieve.js"),
-    import("./retrieve-request.js"),
-    readInput(path ?? "-"),
+    import("./request-file.js"),
   ]);
-  if (!path && !bytes.length) throw new InputError(noFile);
-  const request = within(name, () => requestOf(bytes, flags));
-  const priorName = (request.options as { prior?: unknown } | undefined)?.prior;
-  if (typeof priorName === "string" && !flags.prior) {
-    throw new InputError(`${name} asks for the prior "${priorName}". Give its radiosonde files with --prior.`);
-  }
-  const prior = await loadPrior(flags.prior, typeof priorName === "string" ? priorName : undefined);
+  const { name, request, prior } = await loadRequest(path, flags.prior, "a request or a CSV pass", (bytes) =>
+    retrievalRequestOf(bytes, flags),
+  );
   const result = within(name, () => retrieve(request, prior));
   await writeResult("retrieval", result, flags);
   if (result.quality.grade === "rejected") process.exitCode = REJECTED_EXIT_CODE;

@@ -1,6 +1,6 @@
 import type { Station } from "../schemas/fields.js";
 import type { Flag, Grade, RetrievalResult } from "../schemas/retrieval-result.js";
-import type { RinexResult } from "../schemas/rinex.js";
+import type { SeriesResult } from "../schemas/series.js";
 import { isoUtc } from "./text/calendar.js";
 
 /** From best to worst. The index is the grade's code in netCDF and CoverageJSON. */
@@ -78,7 +78,7 @@ const severity = ({ effect }: Flag): number => ["note", "degraded", "rejected"].
 export const worstFirst = (flags: Flag[]): Flag[] => flags.toSorted((a, b) => severity(b) - severity(a));
 
 /** A series' grades in words. Its own grade is the worst, and no better than degraded where a window failed. */
-export function seriesVerdict({ windows, failedWindows }: RinexResult): { grade: Grade; text: string } {
+export function seriesVerdict({ windows, failedWindows }: SeriesResult): { grade: Grade; text: string } {
   const worst = worstGrade(windows);
   const failed = failedWindows.length ? `${failedWindows.length} FAILED` : "";
   return {

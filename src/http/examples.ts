@@ -28,6 +28,7 @@ export function exampleBodies(): Record<string, Record<string, unknown>> {
   return {
     retrieve: { "application/json": retrieval },
     retrieveBatch: { "application/json": [retrieval] },
+    retrieveSeries: { "application/json": request("series.json") },
     simulate: { "application/json": request("simulation.json") },
     experiment: { "application/json": { options, ascents }, "multipart/form-data": options },
     processRinex: { "multipart/form-data": { stationId: EXAMPLE_NAME } },

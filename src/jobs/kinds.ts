@@ -8,6 +8,7 @@ import type { Grade, RetrievalResult } from "../schemas/retrieval-result.js";
 import { RinexOptions } from "../schemas/rinex.js";
 import { checkExperimentRequest } from "../validation/experiment.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
+import { checkSeriesRequest } from "../validation/series.js";
 import { checkSimulationRequest } from "../validation/simulation.js";
 import type { Lane } from "./settings.js";
 import type { Draft } from "./store/accept.js";
@@ -61,6 +62,18 @@ export const KINDS: Record<JobKind, Kind> = {
       const { retrieve } = await import("../retrieval/retrieve.js");
       const result = retrieve(request, prior);
       return { result, profiles: [result], grade: result.quality.grade };
+    },
+  },
+  series: {
+    lane: "long",
+    admit({ request }) {
+      const { station, options } = checkSeriesRequest(request);
+      return { subject: { stationId: station.id }, uses: priorNamed(options?.prior, "") };
+    },
+    async run({ request }, { prior, onProgress }) {
+      const { retrieveSeries } = await import("../retrieval/series.js");
+      const result = retrieveSeries(request, prior, onProgress);
+      return { result, profiles: result.windows };
     },
   },
   simulation: {

@@ -11,7 +11,7 @@ const MOST_PAGE_BYTES = 32 * MB;
 function profilesOf(record: JobRecord, text: string | undefined): ProfileEntry[] {
   if (text === undefined) return [];
   const result = JSON.parse(text);
-  const windowed = record.kind === "rinex";
+  const windowed = "windows" in result;
   const retrievals: RetrievalResult[] = windowed ? result.windows : [result];
   return retrievals.map(({ time, profile, column, quality }, index) => ({
     jobId: record.id,

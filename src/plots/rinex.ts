@@ -3,6 +3,7 @@ import { extent } from "../formats/table/numbers.js";
 import { counted, distinctFlags, methodOf, readableTime, seriesVerdict, stationName } from "../formats/wording.js";
 import type { CommonColumnKey } from "../schemas/retrieval-result.js";
 import type { RinexResult, RinexWindow } from "../schemas/rinex.js";
+import type { SeriesResult } from "../schemas/series.js";
 import { classLegend, type Key, keyLegend } from "./legend.js";
 import { heightAxis, LEGEND_WIDTH, type Panel, shownHeightsKm } from "./panel.js";
 import { amountClasses, type Classes, departureClasses, type Slice, sectionMark } from "./section.js";
@@ -26,7 +27,7 @@ interface Day {
   x: Plot.ScaleOptions;
 }
 
-function arrange({ windows, failedWindows }: RinexResult): Day {
+function arrange({ windows, failedWindows }: SeriesResult): Day {
   const all = [...windows, ...failedWindows];
   const timesMs = all.map(({ time }) => Date.parse(time)).sort((a, b) => a - b);
   const [slotMs] = extent([
@@ -164,15 +165,18 @@ function humidityPanels(day: Day): Panel[] {
   ];
 }
 
-export function rinexSvg(result: RinexResult): string {
-  const { station, windows, failedWindows, passes, positioning } = result;
+const aboutRun = ({ passes, positioning }: RinexResult): string =>
+  ` · ${counted(passes.usedCount, "low pass", "low passes")} used, ${passes.droppedCount} dropped · ${positioning.systems.join(", ")}`;
+
+export function seriesSvg(result: SeriesResult | RinexResult): string {
+  const { station, windows, failedWindows } = result;
   const all = [...windows, ...failedWindows];
   const day = arrange(result);
   const [start] = all.map((window) => window.start).sort();
   const verdict = seriesVerdict(result);
   return sheetSvg({
     title: `${shortened(stationName(station), 40)}${start ? `, from ${readableTime(start)}` : ""}`,
-    subtitle: `${counted(all.length, "window")} · ${counted(passes.usedCount, "low pass", "low passes")} used, ${passes.droppedCount} dropped · ${positioning.systems.join(", ")}`,
+    subtitle: counted(all.length, "window") + ("positioning" in result ? aboutRun(result) : ""),
     verdict: { ...verdict, flags: distinctFlags(windows, result.flags) },
     panels: [
       ...(day.usable.length ? humidityPanels(day) : []),

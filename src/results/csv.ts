@@ -3,7 +3,7 @@ import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { SimulationResult } from "../schemas/simulation.js";
-import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
+import { type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
 
 type Cell = string | number | boolean | undefined;
 
@@ -29,20 +29,17 @@ const heading = ({ name, unit }: Field<unknown>): string => name + UNITS[unit].s
 export function profilesCsv(results: RetrievalResult[]): string {
   const header = [
     ...["station", "time", "grade", "flags", "latitude_deg", "longitude_deg", "height_m", "altitude_m"],
-    ...LEVEL_FIELDS.map(heading),
-    ...COLUMN_FIELDS.map(heading),
+    ...TABLE_FIELDS.map(heading),
   ];
   const rows = results.flatMap((result) => {
     const { id, latitudeDeg, longitudeDeg, altitudeM } = result.station;
     const labels = [id, isoUtc(result.time), result.quality.grade, flagCodes(result), latitudeDeg, longitudeDeg];
-    const levels = LEVEL_FIELDS.map((field) => field.read(result));
-    const column = COLUMN_FIELDS.map((field) => field.read(result));
+    const values = TABLE_FIELDS.map((field) => field.read(result));
     return result.profile.heightM.map((heightM, i) => [
       ...labels,
       heightM,
       Number((altitudeM + heightM).toFixed(3)),
-      ...levels.map((values) => values?.[i]),
-      ...column,
+      ...values.map((value) => (Array.isArray(value) ? value[i] : value)),
     ]);
   });
   return writeRows([header, ...rows]);

@@ -3,10 +3,11 @@ import { isoUtc } from "../formats/text/calendar.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { RinexResult } from "../schemas/rinex.js";
+import type { SeriesResult } from "../schemas/series.js";
 import type { SimulationResult } from "../schemas/simulation.js";
-import { retrievalCovjson, rinexCovjson } from "./covjson.js";
+import { retrievalCovjson, seriesCovjson } from "./covjson.js";
 import { experimentCsv, profilesCsv, simulationCsv } from "./csv.js";
-import { retrievalNetcdf, rinexNetcdf } from "./netcdf.js";
+import { retrievalNetcdf, seriesNetcdf } from "./netcdf.js";
 
 /** Text is always UTF-8. */
 export const FORMATS = {
@@ -18,9 +19,15 @@ export const FORMATS = {
 } as const;
 export type Format = keyof typeof FORMATS;
 
+export const isBinary = (format: Format): boolean => format === "netcdf";
+
+export const contentType = (format: Format): string =>
+  FORMATS[format].mediaType + (isBinary(format) ? "" : "; charset=utf-8");
+
 /** The result of each kind of job that has formats besides JSON. */
 export interface Results {
   retrieval: RetrievalResult;
+  series: SeriesResult;
   rinex: RinexResult;
   experiment: ExperimentResult;
   simulation: SimulationResult;
@@ -29,6 +36,13 @@ export interface Results {
 type Writer<T> = (result: T) => string | Uint8Array | Promise<string>;
 
 // The plotting library takes longer to load than a retrieval takes to run, so it is loaded on demand.
+const SERIES_WRITERS: Partial<Record<Format, Writer<SeriesResult>>> = {
+  csv: (result) => profilesCsv(result.windows),
+  netcdf: seriesNetcdf,
+  covjson: seriesCovjson,
+  svg: async (result) => (await import("../plots/rinex.js")).seriesSvg(result),
+};
+
 const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[Kind]>>> } = {
   retrieval: {
     csv: (result) => profilesCsv([result]),
@@ -36,12 +50,8 @@ const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[
     covjson: retrievalCovjson,
     svg: async (result) => (await import("../plots/retrieval.js")).retrievalSvg(result),
   },
-  rinex: {
-    csv: (result) => profilesCsv(result.windows),
-    netcdf: rinexNetcdf,
-    covjson: rinexCovjson,
-    svg: async (result) => (await import("../plots/rinex.js")).rinexSvg(result),
-  },
+  series: SERIES_WRITERS,
+  rinex: SERIES_WRITERS,
   experiment: {
     csv: experimentCsv,
     svg: async (result) => (await import("../plots/experiment.js")).experimentSvg(result),

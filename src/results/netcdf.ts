@@ -12,7 +12,7 @@ import {
   worstGrade,
 } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
-import type { RinexResult } from "../schemas/rinex.js";
+import type { SeriesResult } from "../schemas/series.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./netcdf-classic.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
 
@@ -136,7 +136,7 @@ export function retrievalNetcdf(result: RetrievalResult): Uint8Array {
 }
 
 /** CF appendix H.5.2, a time series of profiles at a single station. */
-export function rinexNetcdf({ station, windows, failedWindows, flags }: RinexResult): Uint8Array {
+export function seriesNetcdf({ station, windows, failedWindows, flags }: SeriesResult): Uint8Array {
   if (!windows.length) throw new InputError("No window has a profile to write as netCDF. The JSON result says why.");
   const dataset = profilesDataset(windows, ["time"], { bounds: "time_bounds" });
   const name = stationName(station);

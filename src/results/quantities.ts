@@ -1,4 +1,4 @@
-import type { CommonColumnKey, Profile, RetrievalResult } from "../schemas/retrieval-result.js";
+import type { Column, Profile, RetrievalResult } from "../schemas/retrieval-result.js";
 
 /** Each unit as the end of a CSV column's name, and as UDUNITS spells it. */
 export const UNITS = {
@@ -10,6 +10,7 @@ export const UNITS = {
   hPa: { suffix: "_hpa", symbol: "hPa" },
   percent: { suffix: "_pct", symbol: "percent" },
   kelvin: { suffix: "_k", symbol: "K" },
+  millimetres: { suffix: "_mm", symbol: "mm" },
   metres: { suffix: "_m", symbol: "m" },
   // A millimetre of water is a kilogram on a square metre, and CF counts it by mass.
   waterMm: { suffix: "_mm", symbol: "kg m-2" },
@@ -21,8 +22,8 @@ interface Quantity<T> {
   label: string;
   unit: keyof typeof UNITS;
   standardName?: string;
-  value: (result: RetrievalResult) => T;
-  sigma?: (result: RetrievalResult) => T;
+  value: (result: RetrievalResult) => T | undefined;
+  sigma?: (result: RetrievalResult) => T | undefined;
 }
 
 const profile = (value: keyof Profile, sigma?: keyof Profile) => ({
@@ -30,7 +31,7 @@ const profile = (value: keyof Profile, sigma?: keyof Profile) => ({
   sigma: sigma && ((result: RetrievalResult) => result.profile[sigma]),
 });
 
-const column = (value: CommonColumnKey, sigma: CommonColumnKey) => ({
+const column = (value: keyof Column, sigma: keyof Column) => ({
   value: (result: RetrievalResult) => result.column[value],
   sigma: (result: RetrievalResult) => result.column[sigma],
 });
@@ -158,9 +159,79 @@ const COLUMN_QUANTITIES: Quantity<number>[] = [
   },
 ];
 
+const WITHOUT = "from zenith delay and surface values alone";
+
+// Results of the first release lack most of what follows.
+const LATER_LEVEL_QUANTITIES: Quantity<number[]>[] = [
+  {
+    name: "refractivity_without_passes",
+    label: `refractivity ${WITHOUT}`,
+    unit: "nUnits",
+    value: ({ withoutPasses }) => withoutPasses?.profile.refractivity,
+    sigma: ({ withoutPasses }) => withoutPasses?.profile.refractivitySigma,
+  },
+  {
+    name: "specific_humidity_without_passes",
+    label: `specific humidity ${WITHOUT}`,
+    unit: "gPerKg",
+    value: ({ withoutPasses }) => withoutPasses?.profile.specificHumidityGPerKg,
+    sigma: ({ withoutPasses }) => withoutPasses?.profile.specificHumiditySigmaGPerKg,
+  },
+];
+
+/** A quantity of the column, and the same without the passes. */
+const withAndWithout = (
+  about: Pick<Quantity<number>, "name" | "label" | "unit">,
+  value: keyof Column,
+  sigma: keyof Column,
+): Quantity<number>[] => [
+  { ...about, ...column(value, sigma) },
+  {
+    name: `${about.name}_without_passes`,
+    label: `${about.label}, ${WITHOUT}`,
+    unit: about.unit,
+    value: ({ withoutPasses }) => withoutPasses?.column[value],
+    sigma: ({ withoutPasses }) => withoutPasses?.column[sigma],
+  },
+];
+
+const LATER_COLUMN_QUANTITIES: Quantity<number>[] = [
+  ...withAndWithout(
+    { name: "vapor_mean_height", label: "mean height of the vapour above the antenna", unit: "metres" },
+    "vaporMeanHeightM",
+    "vaporMeanHeightSigmaM",
+  ),
+  ...withAndWithout(
+    { name: "water_below_1500m", label: "water vapour from the antenna to 1500 m above it", unit: "waterMm" },
+    "waterBelow1500Mm",
+    "waterBelow1500SigmaMm",
+  ),
+  ...withAndWithout(
+    { name: "water_above_1500m", label: "water vapour more than 1500 m above the antenna", unit: "waterMm" },
+    "waterAbove1500Mm",
+    "waterAbove1500SigmaMm",
+  ),
+  {
+    name: "precipitable_water_without_passes",
+    label: `precipitable water ${WITHOUT}`,
+    unit: "waterMm",
+    value: ({ withoutPasses }) => withoutPasses?.column.precipitableWaterMm,
+    sigma: ({ withoutPasses }) => withoutPasses?.column.precipitableWaterSigmaMm,
+  },
+  ...(["north", "east"] as const).map(
+    (side): Quantity<number> => ({
+      name: `${side}_gradient`,
+      label: `horizontal delay gradient toward the ${side}`,
+      unit: "millimetres",
+      value: ({ diagnostics }) => diagnostics.gradients?.[`${side}Mm`],
+      sigma: ({ diagnostics }) => diagnostics.gradients?.[`${side}SigmaMm`],
+    }),
+  ),
+];
+
 /** A quantity's value or its standard error. */
 export interface Field<T> extends Omit<Quantity<T>, "sigma" | "value"> {
-  /** Undefined for a rejected retrieval. Tools read these formats past any flag, so its numbers are left out. */
+  /** Undefined where the result lacks it, or is rejected: tools read these formats past any flag. */
   read: (result: RetrievalResult) => T | undefined;
   /** Name of the field that holds this one's standard error. */
   sigmaName?: string;
@@ -180,5 +251,13 @@ function fieldsOf<T>({ value, sigma, ...about }: Quantity<T>): Field<T>[] {
   ];
 }
 
-export const LEVEL_FIELDS = LEVEL_QUANTITIES.flatMap(fieldsOf);
-export const COLUMN_FIELDS = COLUMN_QUANTITIES.flatMap(fieldsOf);
+export const LEVEL_FIELDS = [...LEVEL_QUANTITIES, ...LATER_LEVEL_QUANTITIES].flatMap(fieldsOf);
+export const COLUMN_FIELDS = [...COLUMN_QUANTITIES, ...LATER_COLUMN_QUANTITIES].flatMap(fieldsOf);
+
+/** In the order of a CSV file. Programs count its columns, so a new one goes last. */
+export const TABLE_FIELDS = [
+  ...LEVEL_QUANTITIES,
+  ...COLUMN_QUANTITIES,
+  ...LATER_LEVEL_QUANTITIES,
+  ...LATER_COLUMN_QUANTITIES,
+].flatMap(fieldsOf<number | number[]>);

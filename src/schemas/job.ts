@@ -5,13 +5,14 @@ import { PriorSummary } from "./prior.js";
 import { Problem } from "./problem.js";
 import { Grade, RetrievalResult } from "./retrieval-result.js";
 import { RinexResult } from "./rinex.js";
+import { SeriesResult } from "./series.js";
 import { SimulationResult } from "./simulation.js";
 
 const { Optional } = Type;
 
 export const MOST_BATCH_ITEMS = 1000;
 
-export const JobKind = Choice(["retrieval", "simulation", "prior", "experiment", "rinex"]);
+export const JobKind = Choice(["retrieval", "simulation", "prior", "experiment", "rinex", "series"]);
 export type JobKind = Type.Static<typeof JobKind>;
 
 export const JobStatus = Choice(["accepted", "running", "successful", "failed", "dismissed"]);
@@ -31,7 +32,7 @@ export const JobSummary = Closed(
     finishedAt: Optional(Time("When it ended.")),
     expiresAt: Optional(Time("When it will be removed.")),
     stationId: Optional(Type.String()),
-    time: Optional(Time("Time of the observations; of the first window, for a finished RINEX job.")),
+    time: Optional(Time("Time of the observations; of the first window, for a finished series or RINEX job.")),
     grade: Optional(Grade),
     error: Optional(Problem),
   },
@@ -39,9 +40,12 @@ export const JobSummary = Closed(
 );
 export type JobSummary = Type.Static<typeof JobSummary>;
 
-export const JobResult = Type.Union([RetrievalResult, SimulationResult, PriorSummary, ExperimentResult, RinexResult], {
-  description: "The result of a successful job, by its kind.",
-});
+export const JobResult = Type.Union(
+  [RetrievalResult, SimulationResult, PriorSummary, ExperimentResult, RinexResult, SeriesResult],
+  {
+    description: "The result of a successful job, by its kind.",
+  },
+);
 
 export const Job = Closed({ ...JobSummary.properties, result: Optional(JobResult) }, "A job.");
 export type Job = Type.Static<typeof Job>;

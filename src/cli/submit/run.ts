@@ -5,7 +5,7 @@ import { InputError } from "../../errors.js";
 import { FORMATS, type Format } from "../../results/index.js";
 import { isUnfinished, type Job } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
-import { rinexWarning } from "../summary/rinex.js";
+import { seriesWarning } from "../summary/series.js";
 import { type Parcel, retrievalParcels, rinexParcel } from "./parcels.js";
 import { OutOfTime, Refusal, Remote } from "./remote.js";
 
@@ -66,7 +66,7 @@ async function deliver(remote: Remote, parcel: Parcel, { output, format, again }
   const profiles = series?.windows ?? [result as RetrievalResult];
   const grades = [...new Set(profiles.map(({ quality }) => quality.grade))];
   console.log(oneLine(`${parcel.label}: ${grades.join(", ")} -> ${path}${earlier ? ` (submitted ${createdAt})` : ""}`));
-  const warning = series && rinexWarning(series);
+  const warning = series && seriesWarning(series);
   if (warning) console.error(oneLine(`raysonde: ${parcel.label}: ${warning}`));
   return grades.includes("rejected") || series?.failedWindows.length ? EXIT.rejected : 0;
 }

@@ -2,9 +2,9 @@ import type { Results } from "../../results/index.js";
 import { experimentSummary, experimentWarning } from "./experiment.js";
 import { type Paint, painter } from "./layout.js";
 import { retrievalSummary, retrievalWarning } from "./retrieval.js";
-import { rinexSummary, rinexWarning } from "./rinex.js";
+import { seriesSummary, seriesWarning } from "./series.js";
 
-export type SummaryKind = "retrieval" | "rinex" | "experiment";
+export type SummaryKind = "retrieval" | "series" | "rinex" | "experiment";
 
 interface Teller<Result> {
   summary: (result: Result, paint: Paint) => string[];
@@ -13,7 +13,8 @@ interface Teller<Result> {
 
 const TELLERS: { [Kind in SummaryKind]: Teller<Results[Kind]> } = {
   retrieval: { summary: retrievalSummary, warning: retrievalWarning },
-  rinex: { summary: rinexSummary, warning: rinexWarning },
+  series: { summary: seriesSummary, warning: seriesWarning },
+  rinex: { summary: seriesSummary, warning: seriesWarning },
   experiment: { summary: experimentSummary, warning: experimentWarning },
 };
 

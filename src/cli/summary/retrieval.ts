@@ -9,6 +9,7 @@ import {
   worstFirst,
 } from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";
 
 const SHOWN_HEIGHTS_M = [0, 250, 500, 1000, 1500, 2000, 3000, 4000, 6000, 8000, 10_000];
@@ -79,7 +80,15 @@ export function retrievalSummary(result: RetrievalResult, paint: Paint): string[
   ];
   if (quality.grade === "rejected")
     return [...head, "No profile is shown. --format json has it, to find the fault with."];
-  return [...head, ...factLines(result), "", ...profileLines(result), "", "± is one standard error."];
+  return [
+    ...head,
+    ...factLines(result),
+    "",
+    ...profileLines(result),
+    "",
+    ...gainLines([result]),
+    "± is one standard error.",
+  ];
 }
 
 export function retrievalWarning({ quality: { grade, flags } }: RetrievalResult): string | undefined {

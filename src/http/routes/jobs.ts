@@ -3,7 +3,7 @@ import Negotiator from "negotiator";
 import Type from "typebox";
 import { ProblemError } from "../../jobs/problems.js";
 import { type JobRecord, summarise } from "../../jobs/store/record.js";
-import { FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../results/index.js";
+import { contentType, FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../results/index.js";
 import { Choice, Closed } from "../../schemas/fields.js";
 import { isUnfinished, Job, JobResult, JobSummary } from "../../schemas/job.js";
 import { awaitJob, sendJob } from "../answers.js";
@@ -15,8 +15,6 @@ const JobId = Closed({ id: Type.String({ description: "The job's id.", examples:
 const FormatQuery = Closed({
   format: Type.Optional(Choice(Object.keys(FORMATS) as Format[], "Overrides Accept. Default json.")),
 });
-
-const contentType = (format: Format) => FORMATS[format].mediaType + (format === "netcdf" ? "" : "; charset=utf-8");
 
 function chooseFormat(request: FastifyRequest, { kind }: JobRecord, asked?: Format): Format {
   const formats = formatsOf(kind);

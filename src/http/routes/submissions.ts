@@ -4,6 +4,7 @@ import type { JobInput } from "../../jobs/store/input.js";
 import { ExperimentOptions, ExperimentRequest } from "../../schemas/experiment.js";
 import { RetrievalRequest } from "../../schemas/retrieval-request.js";
 import { RinexOptions } from "../../schemas/rinex.js";
+import { SeriesRequest } from "../../schemas/series.js";
 import { SimulationRequest } from "../../schemas/simulation.js";
 import { submit } from "../answers.js";
 import type { App, Context } from "../context.js";
@@ -34,6 +35,12 @@ export function submissionRoutes(app: App, { jobs, bodies }: Context): void {
     "/v1/retrievals",
     schema("retrieve", "Retrieve a profile from passes", { "application/json": RetrievalRequest }),
     async (request, reply) => submit(jobs, reply, "retrieval", await jsonInput(request, reply)),
+  );
+
+  app.post(
+    "/v1/series",
+    schema("retrieveSeries", "Solve a station's hours together", { "application/json": SeriesRequest }),
+    async (request, reply) => submit(jobs, reply, "series", await jsonInput(request, reply)),
   );
 
   app.post(

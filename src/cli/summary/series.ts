@@ -1,12 +1,14 @@
 import { isoUtc } from "../../formats/text/calendar.js";
 import { distinctFlags, placeOf, printable, seriesVerdict, withSigma } from "../../formats/wording.js";
-import type { RinexResult, RinexWindow } from "../../schemas/rinex.js";
+import type { RinexResult } from "../../schemas/rinex.js";
+import type { SeriesResult, SeriesWindow } from "../../schemas/series.js";
+import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";
 
 const minute = (time: string): string => isoUtc(time).slice(0, 16).replace("T", " ");
 const NO_NUMBERS = ["", "", "", ""];
 
-function windowRow({ time, quality: { grade }, column, diagnostics }: RinexWindow): string[] {
+function windowRow({ time, quality: { grade }, column, diagnostics }: SeriesWindow): string[] {
   if (grade === "rejected") return [minute(time), "REJECTED", ...NO_NUMBERS];
   return [
     minute(time),
@@ -18,8 +20,21 @@ function windowRow({ time, quality: { grade }, column, diagnostics }: RinexWindo
   ];
 }
 
-export function rinexSummary(result: RinexResult, paint: Paint): string[] {
-  const { station, windows, failedWindows, passes, positioning } = result;
+function runLines({ passes, positioning }: RinexResult): string[] {
+  const position = positioning.markerPositionM.map((valueM) => valueM.toFixed(3)).join(" ");
+  const facts = [
+    ["Marker", `${position} m (${positioning.source}, ${printable(positioning.frame)})`],
+    [
+      "Systems",
+      `${positioning.systems.join(", ")}; phase residuals ${(1000 * positioning.phaseResidualRmsM).toFixed(0)} mm`,
+    ],
+    ["Low passes", `${passes.usedCount} used, ${passes.droppedCount} dropped`],
+  ];
+  return [...columns(facts, [0, 1]), ""];
+}
+
+export function seriesSummary(result: SeriesResult | RinexResult, paint: Paint): string[] {
+  const { station, windows, failedWindows } = result;
   const { grade, text } = seriesVerdict(result);
   const rows = [...windows.map(windowRow), ...failedWindows.map(({ time }) => [minute(time), "FAILED", ...NO_NUMBERS])];
   const table = columns(
@@ -30,27 +45,18 @@ export function rinexSummary(result: RinexResult, paint: Paint): string[] {
     ],
     [0, 1],
   );
-  const position = positioning.markerPositionM.map((valueM) => valueM.toFixed(3)).join(" ");
-  const facts = [
-    ["Marker", `${position} m (${positioning.source}, ${printable(positioning.frame)})`],
-    [
-      "Systems",
-      `${positioning.systems.join(", ")}; phase residuals ${(1000 * positioning.phaseResidualRmsM).toFixed(0)} mm`,
-    ],
-    ["Low passes", `${passes.usedCount} used, ${passes.droppedCount} dropped`],
-  ];
   return [
     paint("bold", `${printable(station.id ?? "")}  ${placeOf(station)}  ${station.altitudeM.toFixed(1)} m`.trim()),
     paint(grade, text),
     ...flagLines(distinctFlags(windows, result.flags)),
     ...failedWindows.slice(0, 5).flatMap(({ time, reason }) => bullet(`${minute(time)} failed: ${reason}`)),
     "",
-    ...columns(facts, [0, 1]),
-    "",
+    ...("positioning" in result ? runLines(result) : []),
     ...table.map((line) =>
       line.replace(/DEGRADED|REJECTED|FAILED/, (word) => paint(word === "DEGRADED" ? "degraded" : "rejected", word)),
     ),
     "",
+    ...gainLines(windows),
     "± is one standard error. The profiles are in every other --format.",
   ];
 }
@@ -58,7 +64,7 @@ export function rinexSummary(result: RinexResult, paint: Paint): string[] {
 /** Flags which say that input was lost. They leave the grade as it is, yet must not pass unseen. */
 const LOSSES = new Set(["truncatedFile", "damagedFile", "unknownFile", "antennaMoved", "weatherLeftOut"]);
 
-export function rinexWarning(result: RinexResult): string | undefined {
+export function seriesWarning(result: SeriesResult): string | undefined {
   const { grade, text } = seriesVerdict(result);
   const losses = result.flags.filter(({ code }) => LOSSES.has(code)).map(({ detail }) => printable(detail));
   return grade === "good" && !losses.length ? undefined : [`${text}.`, ...losses].join(" ");
