@@ -23,6 +23,12 @@ export const vaporPressureFromRefractivityHpa = (total: number, pressureHpa: num
 export const saturationPressureHpa = (temperatureK: number): number =>
   6.112 * Math.exp((17.67 * (temperatureK - ZERO_CELSIUS_K)) / (temperatureK - 29.65));
 
+/** The inverse of `saturationPressureHpa`. */
+export function dewPointK(vaporPressureHpa: number): number {
+  const logarithm = Math.log(vaporPressureHpa / 6.112);
+  return ZERO_CELSIUS_K + (243.5 * logarithm) / (17.67 - logarithm);
+}
+
 /** The derivative of the logarithm of `saturationPressureHpa`. */
 export const saturationGrowthPerK = (temperatureK: number): number => (17.67 * 243.5) / (temperatureK - 29.65) ** 2;
 

@@ -1,5 +1,5 @@
 import { RAD_PER_DEG } from "./constants.js";
-import type { Vector } from "./vector.js";
+import { cross, dot, norm, type Vector } from "./vector.js";
 
 // WGS 84
 const SEMI_MAJOR_AXIS_M = 6_378_137;
@@ -39,6 +39,14 @@ export function localFrame(latitudeDeg: number, longitudeDeg: number): LocalFram
     north: [-sinLat * cosLon, -sinLat * sinLon, cosLat],
     up: [cosLat * cosLon, cosLat * sinLon, sinLat],
   };
+}
+
+type Place = Pick<Geodetic, "latitudeDeg" | "longitudeDeg">;
+
+/** Along the ground, on the sphere that fits midway: within one per cent. */
+export function groundDistanceM(from: Place, to: Place): number {
+  const [a, b] = [from, to].map(({ latitudeDeg, longitudeDeg }) => localFrame(latitudeDeg, longitudeDeg).up);
+  return curvatureRadiusM((from.latitudeDeg + to.latitudeDeg) / 2) * Math.atan2(norm(cross(a, b)), dot(a, b));
 }
 
 export function toEarthFixedM({ latitudeDeg, longitudeDeg, ellipsoidHeightM }: Geodetic): number[] {
