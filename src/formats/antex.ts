@@ -1,5 +1,6 @@
 // M. Rothacher and R. Schmid (2010), ANTEX: The Antenna Exchange Format, Version 1.4.
 import type { Damage } from "./columns/damage.js";
+import { EVERYTHING, type Wanted } from "./columns/extent.js";
 import { hasLabel, headerLines, parseDateS } from "./columns/fields.js";
 import type { LineReader } from "./columns/line-reader.js";
 import { startsAnotherFile } from "./columns/recognise.js";
@@ -32,28 +33,41 @@ export interface Antenna {
   patterns: Map<string, PhasePattern>;
 }
 
+function nextFilled(lines: LineReader): boolean {
+  while (lines.next()) if (!lines.isBlank()) return true;
+  return false;
+}
+
+/** So many millimetres after a row's first field, as metres. Entries typed by hand keep the blanks but not the columns. */
+function readRow(lines: LineReader, count: number): number[] | undefined {
+  const valuesMm: number[] = [];
+  for (let i = 1; i <= count; i++) valuesMm.push(lines.fullField(i * FIELD_COLUMNS, (i + 1) * FIELD_COLUMNS));
+  const isAligned = !valuesMm.includes(Number.NaN) && lines.isBlank((count + 1) * FIELD_COLUMNS);
+  const rowMm = isAligned ? valuesMm : lines.text().trim().split(/\s+/).slice(1).map(Number);
+  const isSound = rowMm.length === count && rowMm.every((valueMm) => Math.abs(valueMm) < 10_000);
+  return isSound && !lines.unterminated ? rowMm.map((valueMm) => valueMm / 1000) : undefined;
+}
+
 function readPattern(lines: LineReader, { zenith, azimuthStepDeg }: Antenna): PhasePattern | undefined {
   const rowCount = azimuthStepDeg > 0 ? 360 / azimuthStepDeg + 2 : 1;
   const isGrid = Number.isInteger(rowCount) && zenith.count > 0 && rowCount * zenith.count <= MOST_GRID_POINTS;
-  const nextFilled = () => {
-    while (lines.next()) if (!lines.isBlank()) return true;
-    return false;
-  };
-  if (!isGrid || !nextFilled() || !hasLabel(lines.text(), "NORTH / EAST / UP")) return undefined;
+  if (!isGrid || !nextFilled(lines) || !hasLabel(lines.text(), "NORTH / EAST / UP")) return undefined;
   const offsetM = [0, 10, 20].map((column) => lines.number(column, column + 10) / 1000);
   const variationsM = new Float32Array(rowCount * zenith.count);
+  let rowM: number[] | undefined;
+  let hasAzimuths = true;
   for (let row = 0; row < rowCount; row++) {
-    if (!nextFilled()) return undefined;
-    for (let i = 0; i < zenith.count; i++) {
-      const valueM = lines.fullField((i + 1) * FIELD_COLUMNS, (i + 2) * FIELD_COLUMNS) / 1000;
-      if (!(Math.abs(valueM) < 10)) return undefined;
-      variationsM[row * zenith.count + i] = valueM;
-    }
+    if (hasAzimuths && !nextFilled(lines)) return undefined;
+    // Some entries state an azimuth step and give only the mean row, which then holds all round.
+    if (row === 1 && hasLabel(lines.text(), "END OF FREQUENCY")) hasAzimuths = false;
+    if (hasAzimuths) rowM = readRow(lines, zenith.count);
+    if (!rowM) return undefined;
+    variationsM.set(rowM, row * zenith.count);
   }
   return Math.hypot(...offsetM) < 100 ? { offsetM, variationsM } : undefined;
 }
 
-function readAntenna(lines: LineReader, isWanted: (receiverType: string) => boolean): Antenna | "unwanted" | undefined {
+function readAntenna(lines: LineReader, wanted: Wanted): Antenna | "unwanted" | undefined {
   const antenna: Antenna = {
     type: "",
     serial: "",
@@ -74,8 +88,8 @@ function readAntenna(lines: LineReader, isWanted: (receiverType: string) => bool
       if (antenna.type) return undefined;
       antenna.type = line.slice(0, 20).trim();
       antenna.serial = line.slice(20, 40).trim();
-      antenna.isSatellite = /^[A-Z]\d\d$/.test(antenna.serial);
-      if (!antenna.isSatellite && !isWanted(antenna.type)) return "unwanted";
+      antenna.isSatellite = /^[GRECJIS]\d\d$/.test(antenna.serial);
+      if (!antenna.isSatellite && !antenna.type.toUpperCase().startsWith(wanted.antennaModel)) return "unwanted";
     } else if (hasLabel(line, "DAZI")) antenna.azimuthStepDeg = lines.number(2, 8);
     else if (hasLabel(line, "ZEN1 / ZEN2 / DZEN")) {
       const [firstDeg, lastDeg, stepDeg] = [2, 8, 14].map((column) => lines.number(column, column + 6));
@@ -84,6 +98,7 @@ function readAntenna(lines: LineReader, isWanted: (receiverType: string) => bool
     else if (hasLabel(line, "VALID UNTIL")) antenna.untilGpsS = parseDateS(line.slice(0, 43));
     else if (hasLabel(line, "SINEX CODE")) antenna.model = line.slice(0, 10).trim();
     else if (hasLabel(line, "START OF FREQUENCY")) {
+      if (antenna.fromGpsS > wanted.untilGpsS || antenna.untilGpsS < wanted.fromGpsS) return "unwanted";
       const pattern = readPattern(lines, antenna);
       if (!pattern) return undefined;
       antenna.patterns.set(line.slice(3, 6).replace(/^ /, "G").replace(" ", "0"), pattern);
@@ -92,12 +107,8 @@ function readAntenna(lines: LineReader, isWanted: (receiverType: string) => bool
   return undefined;
 }
 
-/** The whole antennas of an ANTEX file: every satellite, and the receivers that are wanted. */
-export function readAntex(
-  lines: LineReader,
-  damage: Damage,
-  isWanted = (_receiverType: string): boolean => true,
-): Antenna[] {
+/** The whole antennas of an ANTEX file: the satellites of the time, and the receivers of the model, that are wanted. */
+export function readAntex(lines: LineReader, damage: Damage, wanted = EVERYTHING): Antenna[] {
   for (const line of headerLines(lines)) {
     if (hasLabel(line, "PCV TYPE / REFANT") && line[0] === "R") {
       throw lines.fault(
@@ -111,7 +122,7 @@ export function readAntex(
     if (lines.length > 100) continue;
     if (startsAnotherFile(lines)) break;
     if (!hasLabel(lines.text(), "START OF ANTENNA")) continue;
-    const antenna = readAntenna(lines, isWanted);
+    const antenna = readAntenna(lines, wanted);
     if (!antenna) damage.note(lines);
     else if (antenna !== "unwanted") antennas.push(antenna);
   }

@@ -1,76 +1,121 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
+import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { norm } from "../earth/vector.js";
 import { ClockTable } from "./columns/clock-series.js";
 import type { Damage } from "./columns/damage.js";
+import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "./columns/extent.js";
 import { parseDateS, satelliteAt, timeScale } from "./columns/fields.js";
 import type { LineReader } from "./columns/line-reader.js";
-import { NumberList } from "./columns/number-list.js";
+import { type Provenance, provenanceOf } from "./columns/provenance.js";
 import { startsAnotherFile } from "./columns/recognise.js";
 
-const [CLOCK_EVENT_COLUMN, CLOCK_PREDICTED_COLUMN, MANOEUVRE_COLUMN] = [74, 75, 78];
+const [CLOCK_EVENT_COLUMN, CLOCK_PREDICTED_COLUMN, MANOEUVRE_COLUMN, ORBIT_PREDICTED_COLUMN] = [74, 75, 78, 79];
 const [LETTER_E, LETTER_M, LETTER_P] = [69, 77, 80];
+/** Kept on both sides of the observations: enough nodes to interpolate, and for a clock to show its noise. */
+export const ORBIT_MARGIN_S = 6 * 3600;
+const MOST_COMMENT_CHARACTERS = 2000;
 
-export interface OrbitSeries {
-  gpsS: NumberList;
-  /** Earth-fixed x, y and z of the centre of mass, time after time. */
-  positionsM: NumberList;
-  /** Times at which the satellite has manoeuvred since the epoch before. */
-  manoeuvresGpsS: number[];
+export interface OrbitNode {
+  gpsS: number;
+  /** Earth-fixed, of the centre of mass. */
+  positionM: number[];
+  isPredicted: boolean;
+  /** The satellite has manoeuvred since the epoch before. */
+  followsManoeuvre: boolean;
 }
 
-export interface OrbitFile {
+export interface OrbitFile extends Provenance {
+  extent: Extent;
+  predictedFromGpsS?: number;
   frame: string;
   /** The ANTEX release behind the product, as IGS14_2108, where a comment names it. */
   antennaModel?: string;
-  orbits: Map<string, OrbitSeries>;
-  /** Without predicted clocks, which are wrong by about a metre. */
+  /** By satellite, in order of time. */
+  orbits: Map<string, OrbitNode[]>;
   clocks: ClockTable;
+  predictedClocks: ClockTable;
 }
 
-function addRecord(lines: LineReader, file: OrbitFile, satellite: string, gpsS: number): void {
+function addRecord(lines: LineReader, file: OrbitFile, satellite: string, gpsS: number, unflagged: Unflagged): void {
   const positionM = [1000 * lines.fullField(4, 18), 1000 * lines.fullField(18, 32), 1000 * lines.fullField(32, 46)];
   const radiusM = norm(positionM);
   // Zeros mark a missing position; some products write NaN or nines.
   if (!(radiusM > 6e6 && radiusM < 1e8)) return;
-  let series = file.orbits.get(satellite);
-  if (!series) {
-    series = { gpsS: new NumberList(), positionsM: new NumberList(), manoeuvresGpsS: [] };
-    file.orbits.set(satellite, series);
-  }
-  if (gpsS <= series.gpsS.last) return;
-  series.gpsS.push(gpsS);
-  for (const valueM of positionM) series.positionsM.push(valueM);
-  if (lines.byte(MANOEUVRE_COLUMN) === LETTER_M) series.manoeuvresGpsS.push(gpsS);
+  const nodes = file.orbits.get(satellite) ?? [];
+  if (nodes.length === 0) file.orbits.set(satellite, nodes);
+  else if (gpsS <= nodes[nodes.length - 1].gpsS) return;
+  const isPredicted = lines.byte(ORBIT_PREDICTED_COLUMN) === LETTER_P || gpsS >= unflagged.orbitsGpsS;
+  nodes.push({ gpsS, positionM, isPredicted, followsManoeuvre: lines.byte(MANOEUVRE_COLUMN) === LETTER_M });
   const offsetS = lines.fullField(46, 60) / 1e6;
-  if (offsetS === 0 || lines.byte(CLOCK_PREDICTED_COLUMN) === LETTER_P) return;
-  file.clocks.add(satellite, gpsS, offsetS, lines.byte(CLOCK_EVENT_COLUMN) === LETTER_E);
+  if (offsetS === 0) return;
+  const isObserved = !isPredicted && lines.byte(CLOCK_PREDICTED_COLUMN) !== LETTER_P && gpsS < unflagged.clocksGpsS;
+  const table = isObserved ? file.clocks : file.predictedClocks;
+  table.add(satellite, gpsS, offsetS, lines.byte(CLOCK_EVENT_COLUMN) === LETTER_E);
+}
+
+/** The times from which records are predictions, whether or not they say so. */
+interface Unflagged {
+  orbitsGpsS: number;
+  clocksGpsS: number;
+}
+
+/** An ultra-rapid file observes its first day. Some files hold broadcast orbits (BCT), or broadcast clocks. */
+function unflaggedPredictions(first: string, comments: string, { grade }: Provenance, startGpsS: number): Unflagged {
+  const observedS = grade === "ultraRapid" ? SECONDS_PER_DAY + 1 : Number.POSITIVE_INFINITY;
+  const orbitsGpsS = startGpsS + (first.slice(52, 55) === "BCT" ? 0 : observedS);
+  return { orbitsGpsS, clocksGpsS: comments.includes("CLK:BRD") ? startGpsS : orbitsGpsS };
 }
 
 /** Each record names its satellite, so the header's list and its limit on their number play no part. */
-export function readSp3(lines: LineReader, damage: Damage): OrbitFile {
+export function readSp3(lines: LineReader, damage: Damage, wanted = EVERYTHING, name = ""): OrbitFile {
   lines.next();
-  const file: OrbitFile = { frame: lines.text(46, 51).trim(), orbits: new Map(), clocks: new ClockTable() };
+  const first = lines.text();
+  const file: OrbitFile = {
+    centre: "",
+    grade: "precise",
+    extent: emptyExtent(),
+    frame: first.slice(46, 51).trim(),
+    orbits: new Map(),
+    clocks: new ClockTable(),
+    predictedClocks: new ClockTable(),
+  };
   let toGpsS: ((calendarS: number) => number) | undefined;
-  let gpsS = Number.NaN;
+  let unflagged: Unflagged | undefined;
+  let [gpsS, comments, isWhole] = [Number.NaN, "", false];
   const seen = new Set<string>();
-  while (lines.next() && !startsAnotherFile(lines)) {
-    const line = lines.text();
-    if (line.startsWith("EOF")) return file;
-    if (line.startsWith("%c")) toGpsS ??= timeScale(lines, line.slice(9, 12).replace(/ccc| {3}|^$/, "GPS"));
-    else if (line.startsWith("/*")) file.antennaModel ??= /PCV:(\w+)/.exec(line)?.[1];
-    else if (line.startsWith("*")) {
-      gpsS = (toGpsS ?? Number)(parseDateS(line.slice(1, 31)));
-      seen.clear();
-      if (Number.isNaN(gpsS)) damage.note(lines);
-    } else if (line.startsWith("P") && Number.isFinite(gpsS)) {
+  while (!isWhole && lines.next()) {
+    if (lines.byte(0) === LETTER_P && unflagged) {
+      if (Number.isNaN(gpsS)) continue;
       const satellite = satelliteAt(lines, 1);
       // A satellite that comes twice shows that an epoch line was lost: the records up to the next have no time.
       if (satellite && seen.has(satellite)) gpsS = Number.NaN;
       if (!satellite || Number.isNaN(gpsS) || lines.length < 46) damage.note(lines);
-      else addRecord(lines, file, satellite, gpsS);
+      else {
+        extend(file.extent, satellite, gpsS);
+        if (lines.byte(ORBIT_PREDICTED_COLUMN) === LETTER_P || gpsS >= unflagged.orbitsGpsS)
+          file.predictedFromGpsS ??= gpsS;
+        if (isWithin(wanted, gpsS, ORBIT_MARGIN_S)) addRecord(lines, file, satellite, gpsS, unflagged);
+      }
       if (satellite) seen.add(satellite);
+      continue;
+    }
+    if (startsAnotherFile(lines)) break;
+    const line = lines.text();
+    isWhole = line.startsWith("EOF");
+    if (line.startsWith("%c")) toGpsS ??= timeScale(lines, line.slice(9, 12).replace(/ccc| {3}|^$/, "GPS"));
+    else if (line.startsWith("/*") && comments.length < MOST_COMMENT_CHARACTERS) comments += `${line}\n`;
+    else if (line.startsWith("*")) {
+      gpsS = (toGpsS ?? Number)(parseDateS(line.slice(1, 31)));
+      seen.clear();
+      if (Number.isNaN(gpsS)) damage.note(lines);
+      else if (!unflagged) {
+        Object.assign(file, provenanceOf(first.slice(55, 60), comments, name));
+        unflagged = unflaggedPredictions(first, comments, file, gpsS);
+      }
     }
   }
-  damage.cut = true;
+  damage.cut ||= !isWhole;
+  file.antennaModel = /PCV:(\w+)/.exec(comments)?.[1];
+  if (file.grade === "precise" && file.predictedFromGpsS !== undefined) file.grade = "ultraRapid";
   return file;
 }

@@ -1,17 +1,13 @@
-import { type Antenna, readAntex } from "../formats/antex.js";
-import type { ClockTable } from "../formats/columns/clock-series.js";
 import { Damage } from "../formats/columns/damage.js";
 import { LineReader } from "../formats/columns/line-reader.js";
 import { recognise } from "../formats/columns/recognise.js";
 import { type Bytes, chunksOf } from "../formats/compression/chunks.js";
 import { streamFiles } from "../formats/compression/unpack.js";
-import { readClocks } from "../formats/rinex/clock.js";
 import { type MeteorologicalFile, readMeteorological } from "../formats/rinex/meteorological.js";
-import { readGlonassChannels } from "../formats/rinex/navigation.js";
-import { type OrbitFile, readSp3 } from "../formats/sp3.js";
 import { within } from "../formats/text/decode.js";
 import type { FileKind, GnssSystem } from "../schemas/rinex.js";
 import { type Findings, quote } from "./findings.js";
+import { isProductKind, type Product, readProduct, wantedBy } from "./products/product.js";
 import { ObservationLog } from "./receiver/observation-log.js";
 
 const PIECE_BYTES = 1 << 18;
@@ -29,10 +25,8 @@ export interface GnssFile {
 
 export interface Inputs {
   log: ObservationLog;
-  orbitFiles: OrbitFile[];
-  clockFiles: ClockTable[];
+  products: Product[];
   meteorological: MeteorologicalFile[];
-  antennas: Antenna[];
   files: { name: string; kind: FileKind }[];
 }
 
@@ -49,18 +43,14 @@ function* counted(bytes: Bytes, onRead: (count: number) => void): Generator<Uint
 }
 
 /** Reads one file, or several that were joined end to end. */
-function readFile(name: string, firstKind: FileKind, lines: LineReader, inputs: Inputs, findings: Findings): void {
+function readFile(file: string, firstKind: FileKind, lines: LineReader, inputs: Inputs, findings: Findings): void {
+  const name = quote(file.slice(-100));
   const damage = new Damage();
-  const model = inputs.log.setup?.antennaType.split(" ")[0].toUpperCase() ?? "";
-  const isWanted = (type: string) => type.toUpperCase().startsWith(model);
+  const wanted = isProductKind(firstKind) && inputs.log.setup ? wantedBy(inputs.log) : undefined;
   for (let kind = firstKind; kind !== "unknown"; kind = recognise(lines)) {
-    if (kind === "orbits") inputs.orbitFiles.push(readSp3(lines, damage));
-    else if (kind === "clocks") inputs.clockFiles.push(readClocks(lines, damage));
+    if (isProductKind(kind)) inputs.products.push(readProduct(kind, file, lines, damage, wanted));
     else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage));
-    else if (kind === "antennas") inputs.antennas = inputs.antennas.concat(readAntex(lines, damage, isWanted));
-    else if (kind === "navigation") {
-      for (const [satellite, channel] of readGlonassChannels(lines)) inputs.log.glonassChannels.set(satellite, channel);
-    } else {
+    else {
       const movedAtLine = inputs.log.read(lines, damage);
       if (movedAtLine === undefined) continue;
       findings.note(
@@ -71,7 +61,7 @@ function readFile(name: string, firstKind: FileKind, lines: LineReader, inputs: 
     }
   }
   if (firstKind === "unknown") {
-    findings.note("unknownFile", `${name} is not RINEX, SP3 or ANTEX, and was left out.`);
+    findings.note("unknownFile", `${name} is not RINEX, SP3, ANTEX or BLQ, and was left out.`);
   } else if (damage.cut || lines.truncated) {
     findings.note("truncatedFile", `${name} is cut short at line ${lines.lineNumber}; its whole records were kept.`);
   }
@@ -89,7 +79,7 @@ export function readInputs(
   onProgress: (fraction: number) => void,
 ): Inputs {
   const log = new ObservationLog(systems);
-  const inputs: Inputs = { log, orbitFiles: [], clockFiles: [], meteorological: [], antennas: [], files: [] };
+  const inputs: Inputs = { log, products: [], meteorological: [], files: [] };
   const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 1);
   let readBytes = 0;
   const onRead = (count: number) => {
@@ -108,12 +98,12 @@ export function readInputs(
         readers.push(lines);
         const kind = within(label, () => recognise(lines));
         inputs.files.push({ name, kind });
-        const read = () => within(label, () => readFile(label, kind, lines, inputs, findings));
-        if (kind === "antennas") later.push(read);
+        const read = () => within(label, () => readFile(name, kind, lines, inputs, findings));
+        if (isProductKind(kind)) later.push(read);
         else read();
       }
     }
-    // Last, when it is known which of their hundreds of antennas is needed.
+    // Last, when it is known which hours and which antenna are needed.
     for (const read of later) read();
   } finally {
     for (const lines of readers) lines.close();

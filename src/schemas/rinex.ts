@@ -1,5 +1,6 @@
 import Type from "typebox";
 import { Choice, Closed, Label, List, Quantity, Range, Series, Time } from "./fields.js";
+import { GnssSystem, PRODUCT_KINDS, ProductGrade, UsedProduct } from "./products.js";
 import { RetrievalOptions } from "./retrieval-request.js";
 import { SeriesResult, SeriesWindow, WindowOptions } from "./series.js";
 
@@ -7,8 +8,7 @@ const { Optional } = Type;
 const Text = (description: string) => Type.String({ description });
 const Whole = (description: string) => Type.Integer({ description });
 
-export const GnssSystem = Choice(["gps", "galileo", "glonass", "beidou"]);
-export type GnssSystem = Type.Static<typeof GnssSystem>;
+export { GnssSystem };
 
 export const RinexOptions = Closed(
   {
@@ -68,7 +68,9 @@ export const Positioning = Closed(
     ellipsoidHeightM: Quantity("Of the antenna. Less the EGM96 geoid's height, it is station.altitudeM."),
     antenna: Text("Antenna type and radome in the header."),
     systems: Type.Array(GnssSystem, { description: "The systems that were used." }),
-    clocks: Choice(["clockFile", "orbitFile", "mixed"], "Where the satellite clocks came from."),
+    clocks: Choice(["clockFile", "orbitFile", "navigationFile", "mixed"], "Where the satellite clocks came from."),
+    productGrade: Optional(ProductGrade),
+    products: Optional(Type.Array(UsedProduct, { description: "The products that were used, and for what." })),
     epochCount: Whole("Epochs in the solution."),
     satelliteCount: Whole("Satellites in the solution."),
     phaseResidualRmsM: Quantity("Of the ionosphere-free phase above 10°."),
@@ -77,15 +79,7 @@ export const Positioning = Closed(
 );
 export type Positioning = Type.Static<typeof Positioning>;
 
-export const FileKind = Choice([
-  "observations",
-  "navigation",
-  "meteorological",
-  "orbits",
-  "clocks",
-  "antennas",
-  "unknown",
-]);
+export const FileKind = Choice(["observations", "meteorological", ...PRODUCT_KINDS, "unknown"]);
 export type FileKind = Type.Static<typeof FileKind>;
 
 export const RinexResult = Closed({

@@ -2,6 +2,7 @@ import Type from "typebox";
 import { Backgrounds } from "./background.js";
 import { Closed, Count, List, Range, Series, Station, Time } from "./fields.js";
 import { Pass } from "./passes.js";
+import { ProductGrade } from "./products.js";
 import { RetrievalOptions, RetrievalRequest, Surface, ZenithDelay } from "./retrieval-request.js";
 import { Flag, RetrievalResult } from "./retrieval-result.js";
 
@@ -59,7 +60,7 @@ const span = {
 };
 
 export const SeriesWindow = Closed(
-  { ...RetrievalResult.properties, time: Time("Middle of the window."), ...span },
+  { ...RetrievalResult.properties, time: Time("Middle of the window."), ...span, productGrade: Optional(ProductGrade) },
   "An ordinary retrieval result, with its span. All windows have the same heightM.",
 );
 export type SeriesWindow = Type.Static<typeof SeriesWindow>;

@@ -208,7 +208,7 @@ describe("SP3", () => {
     ).toBe(120);
   });
 
-  it("leaves out zero and NaN positions, absent, NaN and predicted clocks", () => {
+  it("leaves out zero and NaN positions, absent and NaN clocks, and keeps predicted ones apart", () => {
     const lines = sp3Lines(
       [
         satellite("G01", { positionM: () => [0, 0, 0] }),
@@ -220,31 +220,34 @@ describe("SP3", () => {
       ],
       [DAY_S],
     );
-    const { orbits, clocks } = read(lines.map((line) => (line.startsWith("PG05") ? `${line.padEnd(75)}P` : line)));
+    const { orbits, clocks, predictedClocks } = read(
+      lines.map((line) => (line.startsWith("PG05") ? `${line.padEnd(75)}P` : line)),
+    );
     expect([...orbits.keys()]).toEqual(["G03", "G04", "G05", "G06"]);
     expect([...clocks.series.keys()]).toEqual(["G06"]);
-    expect([...orbits.get("G06").positionsM.values]).toEqual([1e7, -2e7, 5e6]);
+    expect([...predictedClocks.series.keys()]).toEqual(["G05"]);
+    expect(orbits.get("G06")[0].positionM).toEqual([1e7, -2e7, 5e6]);
   });
 
   it("keeps the others in step when a satellite is missing from an epoch", () => {
     const { orbits } = read(SP3.toSpliced(4, 1));
-    expect([...orbits.get("G01").gpsS.values]).toEqual([DAY_S + 900]);
-    expect([...orbits.get("E05").gpsS.values]).toEqual([DAY_S, DAY_S + 900]);
+    expect(orbits.get("G01").map(({ gpsS }) => gpsS)).toEqual([DAY_S + 900]);
+    expect(orbits.get("E05").map(({ gpsS }) => gpsS)).toEqual([DAY_S, DAY_S + 900]);
   });
 
   it("heeds the time system, and notices a missing end", () => {
     const { orbits, damage } = read(SP3.with(1, SP3[1].replace("GPS", "UTC")).slice(0, -1));
-    expect([orbits.get("G01").gpsS.values[0], damage.cut]).toEqual([DAY_S + 18, true]);
+    expect([orbits.get("G01")[0].gpsS, damage.cut]).toEqual([DAY_S + 18, true]);
   });
 });
 
 describe("RINEX clocks", () => {
-  const offsets = ({ series }) => [...series.get("G01").offsetS.values];
+  const offsets = ({ clocks }) => [...clocks.series.get("G01").offsetS.values];
 
   it("reads the columns of 3.04 like those before", () => {
     const widened = CLOCKS.map((line) => line.replace("AS G01 ", "AS G01      "));
     expect(offsets(read(widened))).toEqual([1e-4, 1e-4]);
-    expect(read(widened).series).toEqual(read(CLOCKS).series);
+    expect(read(widened).clocks).toEqual(read(CLOCKS).clocks);
   });
 
   it("leaves out NaN, and a value that has lost its exponent", () => {

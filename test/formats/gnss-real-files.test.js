@@ -31,8 +31,8 @@ describeWithShared("real GNSS files", () => {
     ["GBM0MGXRAP_20201770000_01D_05M_ORB_120epoch.sp3", 123, "C01", "2020-06-25 00:00", -34_346_144.459],
   ])("orbits of %s", (name, count, satellite, time, xM) => {
     const { orbits } = read(`formats/sp3/${name}`);
-    expect([orbits.size, formatGpsTime(orbits.get(satellite).gpsS.values[0])]).toEqual([count, time]);
-    expect(orbits.get(satellite).positionsM.values[0]).toBeCloseTo(xM, 5);
+    expect([orbits.size, formatGpsTime(orbits.get(satellite)[0].gpsS)]).toEqual([count, time]);
+    expect(orbits.get(satellite)[0].positionM[0]).toBeCloseTo(xM, 5);
   });
 
   it.each([
@@ -41,7 +41,7 @@ describeWithShared("real GNSS files", () => {
     ["GFZ0MGXRAP_20201380000_01D_30S_CLK.CLK", "G01", "2020-05-17 00:00", -0.38096421497e-3],
     ["Exple_analysis_2_304.clk", "G02", "2017-03-11 00:00", 0.868606546478e-4],
   ])("clocks of %s", (name, satellite, time, offsetS) => {
-    const series = read(`formats/clk/${name}`).series.get(satellite);
+    const series = read(`formats/clk/${name}`).clocks.series.get(satellite);
     expect([formatGpsTime(series.gpsS.values[0]), series.offsetS.values[0]]).toEqual([time, offsetS]);
   });
 
@@ -63,7 +63,7 @@ describeWithShared("real GNSS files", () => {
     ["AMEL00NLD_R_20210010000_01D_MN.rnx", "R07", 5],
     ["KMS300DNK_R_20221591000_01H_MN.rnx.gz", "R03", 5],
   ])("GLONASS channels of %s", (name, satellite, channel) => {
-    expect(read(`formats/nav/${name}`).channels.get(satellite)).toBe(channel);
+    expect(new Map(read(`formats/nav/${name}`).channels).get(satellite)).toBe(channel);
   });
 
   it("antennas of IGS08", () => {

@@ -21,6 +21,7 @@ function kindStartedBy(line: string): FileKind | undefined {
   if (hasLabel(line, "CRINEX VERS")) return "observations";
   if (hasLabel(line, "RINEX VERSION / TYPE")) return RINEX_KINDS[line.slice(20, 40).trim().charAt(0).toUpperCase()];
   if (hasLabel(line, "ANTEX VERSION / SYST")) return "antennas";
+  if (line.startsWith("$$")) return "oceanLoading";
   return /^#[a-d ][PV ]\d{4} /.test(line) ? "orbits" : undefined;
 }
 

@@ -7,12 +7,16 @@ import type { GnssSystem } from "../../schemas/rinex.js";
 import { type Findings, quote } from "../findings.js";
 import type { Inputs } from "../inputs.js";
 import type { ClockSource } from "../products/clocks.js";
+import { ofKind } from "../products/product.js";
 import { MOST_DAYS } from "../receiver/observation-log.js";
 import type { Lack, Timeline, Track } from "../receiver/tracks.js";
 import { countUpTo } from "../series.js";
 import { SYSTEMS } from "../systems.js";
 import type { RangeModel } from "./range-model.js";
 import type { Sightings } from "./sightings.js";
+
+/** No orbits or clocks serve the times observed. The same observations may do with other products. */
+export class MissingProductsError extends InputError {}
 
 /** A day's SP3 file stops a quarter of an hour before midnight, which is no cause for remark. */
 const USUAL_LOSS_S = 1000;
@@ -22,7 +26,8 @@ const USUAL_STRAYS = 10;
 const during = (fromS: number, untilS: number) => `${formatGpsTime(fromS)} to ${formatGpsTime(untilS)}`;
 const observedDuring = ({ gpsS }: Timeline) => during(gpsS[0], gpsS[gpsS.length - 1]);
 
-export function checkKinds({ files, log, orbitFiles }: Inputs) {
+export function checkKinds({ files, log, products }: Inputs) {
+  const orbitFiles = ofKind(products, "orbits");
   const unknown = files.filter(({ kind }) => kind === "unknown").map(({ name }) => quote(name.slice(-100)));
   const hint = unknown.length > 0 ? ` Not recognised: ${unknown.slice(0, 5).join(", ")}.` : "";
   if (!files.some(({ kind }) => kind === "observations")) {
@@ -35,7 +40,9 @@ export function checkKinds({ files, log, orbitFiles }: Inputs) {
   if (orbitFiles.length === 0) {
     const why = files.some(({ kind }) => kind === "navigation") ? "; those of a navigation file are too coarse" : "";
     const day = formatGpsTime(log.epochsGpsS.values[0]).slice(0, 10);
-    throw new InputError(`There are no precise orbits${why}. Add an SP3 file for ${day}, such as the IGS's.${hint}`);
+    throw new MissingProductsError(
+      `There are no precise orbits${why}. Add an SP3 file for ${day}, such as the IGS's.${hint}`,
+    );
   }
   return log.setup;
 }
@@ -62,15 +69,16 @@ export function checkTracks(timeline: Timeline, tracks: Track[], lacks: Map<stri
 }
 
 /** Why no observation has both an orbit and a clock. */
-function explainNoSightings({ timeline, tracks }: Sightings, { orbitFiles }: Inputs, sources: ClockSource[]): string {
+function explainNoSightings({ timeline, tracks }: Sightings, { products }: Inputs, sources: ClockSource[]): string {
+  const orbitFiles = ofKind(products, "orbits");
   const overlaps = ({ gpsS }: { gpsS: NumberList }) =>
     countUpTo(timeline.gpsS, gpsS.last) > countUpTo(timeline.gpsS, gpsS.values[0]);
-  const orbits = orbitFiles.flatMap((file) => [...file.orbits.values()]);
+  const extents = orbitFiles.map(({ extent }) => extent).filter(({ letters }) => letters);
   const observed = `the observations run from ${observedDuring(timeline)}`;
-  if (orbits.length === 0) return "The orbit files hold no positions. Fetch them again.";
-  if (!orbits.some(overlaps)) {
-    const fromS = orbits.reduce((firstS, { gpsS }) => Math.min(firstS, gpsS.values[0]), Number.POSITIVE_INFINITY);
-    const untilS = orbits.reduce((lastS, { gpsS }) => Math.max(lastS, gpsS.last), fromS);
+  if (extents.length === 0) return "The orbit files hold no positions. Fetch them again.";
+  if (!extents.some((span) => countUpTo(timeline.gpsS, span.untilGpsS) > countUpTo(timeline.gpsS, span.fromGpsS))) {
+    const fromS = Math.min(...extents.map(({ fromGpsS }) => fromGpsS));
+    const untilS = Math.max(...extents.map(({ untilGpsS }) => untilGpsS));
     return `The orbits are for ${during(fromS, untilS)}, but ${observed}. Add the SP3 file of that day.`;
   }
   if (!tracks.some(({ satellite }) => orbitFiles.some((file) => file.orbits.has(satellite)))) {
@@ -91,7 +99,7 @@ export function checkSightings(
   lacks: Map<string, Lack>,
   findings: Findings,
 ) {
-  if (sightings.count === 0) throw new InputError(explainNoSightings(sightings, inputs, sources));
+  if (sightings.count === 0) throw new MissingProductsError(explainNoSightings(sightings, inputs, sources));
   const { timeline, tracks, count } = sightings;
   const covered = new Set(sightings.epoch.subarray(0, count));
   const lost = [...new Set(tracks.flatMap(({ epochs }) => epochs.filter((epoch) => !covered.has(epoch))))];

@@ -6,6 +6,7 @@ import { type Findings, quote } from "../findings.js";
 import type { Inputs } from "../inputs.js";
 import { AntennaCatalogue } from "../products/antennas.js";
 import type { ClockSource } from "../products/clocks.js";
+import { ofKind } from "../products/product.js";
 import { buildTracks, type Timeline } from "../receiver/tracks.js";
 import { fromEastNorthUp, type Site, siteAt, toEastNorthUp } from "../site.js";
 import { codePositionM } from "./code-position.js";
@@ -119,18 +120,22 @@ export function solveStation(
   findings: Findings,
 ): StationSolution {
   const setup = checkKinds(inputs);
+  const orbitFiles = ofKind(inputs.products, "orbits");
+  const antennas = ofKind(inputs.products, "antennas").flatMap((file) => file.antennas);
+  for (const { channels } of ofKind(inputs.products, "navigation"))
+    for (const [satellite, channel] of channels) inputs.log.glonassChannels.set(satellite, channel);
   const { timeline, tracks, lacks } = buildTracks(inputs.log);
   checkTracks(timeline, tracks, lacks, systems);
   const sources: ClockSource[] = [
-    ...inputs.clockFiles.map((table) => ({ table, kind: "clockFile" as const })),
-    ...inputs.orbitFiles.map(({ clocks }) => ({ table: clocks, kind: "orbitFile" as const })),
+    ...ofKind(inputs.products, "clocks").map(({ clocks: table }) => ({ table, kind: "clockFile" as const })),
+    ...orbitFiles.map(({ clocks }) => ({ table: clocks, kind: "orbitFile" as const })),
   ];
-  const sightings = new Sightings(timeline, tracks, inputs.orbitFiles, sources);
+  const sightings = new Sightings(timeline, tracks, orbitFiles, sources);
   checkSightings(sightings, inputs, sources, lacks, findings);
 
-  const [{ frame, antennaModel }] = inputs.orbitFiles;
-  const catalogue = new AntennaCatalogue(inputs.antennas, antennaModel ?? frame);
-  const receiver = findReceiver(catalogue, setup, inputs.antennas.length > 0, findings);
+  const [{ frame, antennaModel }] = orbitFiles;
+  const catalogue = new AntennaCatalogue(antennas, antennaModel ?? frame);
+  const receiver = findReceiver(catalogue, setup, antennas.length > 0, findings);
   const rough = siteAt(codePositionM(sightings));
   const model = new RangeModel(sightings, rough, catalogue, receiver.antenna);
   noteStrays(model, findings);

@@ -1,5 +1,5 @@
 import { rotateAboutZ } from "../../earth/vector.js";
-import type { OrbitFile, OrbitSeries } from "../../formats/sp3.js";
+import type { OrbitFile, OrbitNode } from "../../formats/sp3.js";
 import { countUpTo, usualStepS } from "../series.js";
 
 export const EARTH_ROTATION_RAD_PER_S = 7.2921151467e-5;
@@ -28,28 +28,31 @@ export class Orbit {
   private readonly coefficients = new Float64Array(3 * NODES);
 
   constructor(satellite: string, files: readonly OrbitFile[]) {
-    const parts = files.flatMap((file) => file.orbits.get(satellite) ?? []);
-    parts.sort((a, b) => a.gpsS.values[0] - b.gpsS.values[0] || a.gpsS.length - b.gpsS.length);
+    const parts = files.map((file) => file.orbits.get(satellite)).filter((nodes) => nodes !== undefined);
+    parts.sort((a, b) => a[0].gpsS - b[0].gpsS || a.length - b.length);
     // Where files overlap the later one takes over: its start is observed where the other's end may be predicted.
     for (const [i, part] of parts.entries()) {
-      const later = parts.slice(i + 1).find((other) => other.gpsS.last >= part.gpsS.last);
-      this.append(part, later?.gpsS.values[0] ?? Number.POSITIVE_INFINITY);
+      const later = parts.slice(i + 1).find((other) => other[other.length - 1].gpsS >= part[part.length - 1].gpsS);
+      this.append(part, later?.[0].gpsS ?? Number.POSITIVE_INFINITY);
     }
     for (let i = this.gpsS.length - 1; i >= 0; i--) {
       this.ends[i] = this.firsts[i + 1] === this.firsts[i] ? this.ends[i + 1] : i + 1;
     }
   }
 
-  private append({ gpsS, positionsM, manoeuvresGpsS }: OrbitSeries, untilS: number): void {
-    const longestGapS = Math.min(LONGEST_GAP_STEPS * Math.max(usualStepS(gpsS.values), 450), LONGEST_GAP_S);
-    for (const [i, timeS] of gpsS.values.entries()) {
+  private append(nodes: OrbitNode[], untilS: number): void {
+    const longestGapS = Math.min(
+      LONGEST_GAP_STEPS * Math.max(usualStepS(Float64Array.from(nodes, ({ gpsS }) => gpsS)), 450),
+      LONGEST_GAP_S,
+    );
+    for (const { gpsS: timeS, positionM, followsManoeuvre } of nodes) {
       const gapS = timeS - (this.gpsS.at(-1) ?? Number.NEGATIVE_INFINITY);
       if (gapS <= 0 || timeS >= untilS) continue;
-      const continues = gapS <= longestGapS && !manoeuvresGpsS.includes(timeS);
+      const continues = gapS <= longestGapS && !followsManoeuvre;
       this.firsts.push(continues ? this.firsts[this.gpsS.length - 1] : this.gpsS.length);
       this.ends.push(0);
       this.gpsS.push(timeS);
-      this.positionsM.push(...positionsM.values.subarray(3 * i, 3 * i + 3));
+      this.positionsM.push(...positionM);
     }
   }
 

@@ -1,11 +1,12 @@
 import { readAntex } from "../../../src/formats/antex.js";
+import { readBlq } from "../../../src/formats/blq.js";
 import { Damage } from "../../../src/formats/columns/damage.js";
 import { LineReader } from "../../../src/formats/columns/line-reader.js";
 import { recognise } from "../../../src/formats/columns/recognise.js";
 import { streamFiles } from "../../../src/formats/compression/unpack.js";
 import { readClocks } from "../../../src/formats/rinex/clock.js";
 import { readMeteorological } from "../../../src/formats/rinex/meteorological.js";
-import { readGlonassChannels } from "../../../src/formats/rinex/navigation.js";
+import { readNavigation } from "../../../src/formats/rinex/navigation.js";
 import { ObservationHeader } from "../../../src/formats/rinex/observation-header.js";
 import { readEpochs } from "../../../src/formats/rinex/observations.js";
 import { readSp3 } from "../../../src/formats/sp3.js";
@@ -29,7 +30,8 @@ const READERS = {
   orbits: readSp3,
   clocks: readClocks,
   meteorological: readMeteorological,
-  navigation: (lines) => ({ channels: readGlonassChannels(lines) }),
+  navigation: readNavigation,
+  oceanLoading: (lines, damage) => ({ sites: readBlq(lines, damage) }),
   antennas: (lines, damage) => ({ antennas: readAntex(lines, damage) }),
   unknown: () => ({}),
 };

@@ -56,11 +56,6 @@ export function sp3Lines(satellites, timesS) {
 }
 
 export function clockLines(satellites, timesS) {
-  const scientific = (value) =>
-    value
-      .toExponential(12)
-      .replace(/e([+-])(\d)$/, "E$10$2")
-      .padStart(19);
   return [
     first(3, "C"),
     END,
@@ -101,12 +96,51 @@ export const antexLines = (antennas) => [
   ]),
 ];
 
-/** Records that hold nothing but `[satellite, channel]`. */
-export const navigationLines = (channels) => [
-  first(3.04, "N: GNSS NAV DATA    M"),
-  END,
-  ...channels.flatMap(([satellite, channel]) => [
-    `${satellite} 2021 01 01 09 45 00`,
-    ...[0, channel, 2].map((value) => `    ${" 0.000000000000D+00".repeat(3)}${fixed(value, 15, 12)}D+00`),
-  ]),
-];
+const scientific = (value) =>
+  value
+    .toExponential(12)
+    .replace(/e([+-])(\d)$/, "E$10$2")
+    .padStart(19);
+
+/** `records` are `[satellite, time on the system's own scale, ...fields]`. Version 2 holds one system. */
+export function navigationRecordLines(records, version = 3.04) {
+  const isOld = version < 3;
+  const types = { G: "LNAV", E: "FNAV", C: "D1", R: "FDMA" };
+  return [
+    first(version, isOld && records[0][0][0] === "R" ? "G: GLONASS NAV DATA" : "N: GNSS NAV DATA    M"),
+    END,
+    ...records.flatMap(([satellite, timeS, ...fields]) => {
+      const date = isOld ? stamp(timeS, 5, 1).slice(2) : stamp(timeS, 3, 0);
+      const rows = `${date}${fields.map(scientific).join("")}`.match(/.{1,76}/g);
+      const lead = isOld ? `${fixed(Number(satellite.slice(1)), 2)} ` : `${satellite} `;
+      return [
+        ...(version >= 4 ? [`> EPH ${satellite} ${types[satellite[0]]}`] : []),
+        ...rows.map((row, i) => (i ? " ".repeat(lead.length) : lead) + row),
+      ];
+    }),
+  ];
+}
+
+/** Records of 2021 that hold nothing of use but `[satellite, channel]`. */
+export const navigationLines = (channels) =>
+  navigationRecordLines(
+    channels.map(([satellite, channel]) => [
+      satellite,
+      1_293_529_500,
+      0,
+      0,
+      0,
+      25_500,
+      0,
+      0,
+      0,
+      0,
+      0,
+      0,
+      channel,
+      0,
+      0,
+      0,
+      2,
+    ]),
+  );
