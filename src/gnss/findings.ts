@@ -19,3 +19,6 @@ export class Findings {
 
 /** Text from a user's file, fit to stand in a one-line message. */
 export const quote = (text: string): string => JSON.stringify(text.slice(0, 100));
+
+/** A file's name, likewise. Of a long path, the end tells most. */
+export const quoteName = (name: string): string => quote(name.slice(-100));

@@ -3,8 +3,9 @@ import { LineReader } from "../formats/columns/line-reader.js";
 import { recognise } from "../formats/columns/recognise.js";
 import { type Bytes, chunksOf } from "../formats/compression/chunks.js";
 import { streamFiles } from "../formats/compression/unpack.js";
-import { type MeteorologicalFile, readMeteorological } from "../formats/rinex/meteorological.js";
+import { readMeteorological } from "../formats/rinex/meteorological.js";
 import { within } from "../formats/text/decode.js";
+import type { WeatherFile } from "../formats/weather-file.js";
 import type { FileKind, GnssSystem } from "../schemas/rinex.js";
 import { type Findings, quote } from "./findings.js";
 import { isProductKind, type Product, readProduct, wantedBy } from "./products/product.js";
@@ -26,7 +27,7 @@ export interface GnssFile {
 export interface Inputs {
   log: ObservationLog;
   products: Product[];
-  meteorological: MeteorologicalFile[];
+  meteorological: WeatherFile[];
   files: { name: string; kind: FileKind }[];
 }
 
@@ -49,7 +50,7 @@ function readFile(file: string, firstKind: FileKind, lines: LineReader, inputs: 
   const wanted = isProductKind(firstKind) && inputs.log.setup ? wantedBy(inputs.log) : undefined;
   for (let kind = firstKind; kind !== "unknown"; kind = recognise(lines)) {
     if (isProductKind(kind)) inputs.products.push(readProduct(kind, file, lines, damage, wanted));
-    else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage));
+    else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage, file));
     else {
       const movedAtLine = inputs.log.read(lines, damage);
       if (movedAtLine === undefined) continue;

@@ -46,10 +46,17 @@ export function processRinex(
   options: RinexOptions = {},
   context: RinexContext = {},
 ): RinexResult {
-  const { windowS, stepS, systems, positionM, stationId, emitRequests, ...retrievalOptions } = check(
-    RinexOptions,
-    options,
-  );
+  const {
+    windowS,
+    stepS,
+    systems,
+    positionM,
+    stationId,
+    emitRequests,
+    surface,
+    barometerAltitudeM,
+    ...retrievalOptions
+  } = check(RinexOptions, options);
   const { prior, onProgress = () => {} } = context;
   if (options.prior && !prior) throw InputError.at("/prior", `Got "${options.prior}", but no such prior was supplied.`);
   const findings = new Findings();
@@ -70,7 +77,14 @@ export function processRinex(
     stepS: timeline.stepS,
     zenithDelays,
     lowPasses: new LowPasses(solution, positioning.sigmaEastNorthUpM),
-    weather: new Weather(inputs.meteorological, site, setup.markerName, findings),
+    weather: new Weather(inputs.meteorological, site, setup.markerName, findings, {
+      span: {
+        fromUnixS: gpsToUnixS(timeline.gpsS[0]),
+        untilUnixS: gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
+      },
+      surface,
+      barometerAltitudeM,
+    }),
     flags: findings.forWindows,
     options: retrievalOptions,
     prior,

@@ -1,7 +1,7 @@
 import Type from "typebox";
 import { Choice, Closed, Label, List, Quantity, Range, Series, Time } from "./fields.js";
 import { GnssSystem, PRODUCT_KINDS, ProductGrade, UsedProduct } from "./products.js";
-import { RetrievalOptions } from "./retrieval-request.js";
+import { RetrievalOptions, Surface } from "./retrieval-request.js";
 import { SeriesResult, SeriesWindow, WindowOptions } from "./series.js";
 
 const { Optional } = Type;
@@ -23,6 +23,19 @@ export const RinexOptions = Closed(
       ),
     ),
     stationId: Optional(Label("The station's name in the result. Default: the header's marker name.")),
+    surface: Optional(
+      Closed(
+        { time: Optional(Time("Default: the middle of the observations.")), ...Surface.properties },
+        "One set of surface values, beside those of any weather files.",
+      ),
+    ),
+    barometerAltitudeM: Optional(
+      Range(
+        -500,
+        6000,
+        "Altitude of the surface sensors above mean sea level. Default: the weather file's, else the antenna's.",
+      ),
+    ),
     emitRequests: Optional(Type.Boolean({ description: "Add each window's retrieval request. Default false." })),
     ...RetrievalOptions.properties,
   },

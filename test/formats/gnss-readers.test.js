@@ -257,18 +257,37 @@ describe("RINEX clocks", () => {
   });
 });
 
-it("reads weather, without the values of dead sensors", () => {
+const weatherOf = ({ readings }) =>
+  ["pressureHpa", "temperatureK", "relativeHumidityPct"].map((key) =>
+    readings[key]?.map(({ value }) => Number(value.toFixed(2))),
+  );
+
+it("reads weather as it stands, with its lines, in UTC", () => {
   const file = read(WEATHER);
-  const values = ["pressureHpa", "temperatureC", "relativeHumidityPct"].map((key) => [...file[key].values.values]);
-  expect(values).toEqual([[1001.5], [-3.5, -3.4], [80]]);
+  expect(weatherOf(file)).toEqual([
+    [1001.5, -999.9],
+    [269.65, 269.75],
+    [80, 0],
+  ]);
+  expect(file.readings.pressureHpa[1]).toMatchObject({ line: 7, unixS: Date.UTC(2021, 0, 1, 0, 0, 42) / 1000 });
   expect([file.ellipsoidHeightM, file.positionM]).toEqual([55.5, undefined]);
+});
+
+it("reads weather values that are off their columns, and puts none in a blank sensor's place", () => {
+  const records = [
+    " 2021 1 1 0 0 0 1001.55 -3.5 80",
+    " 2021  1  1  0  1  0          -3.4   81.0",
+    " 2021 1 1 0 2 0 -3.3 82",
+  ];
+  const file = read([...WEATHER.slice(0, 5), ...records]);
+  expect([weatherOf(file), file.damage.firstLine]).toEqual([[[1001.55], [269.65, 269.75], [80, 81]], 8]);
 });
 
 it("reads a weather record that runs over two lines", () => {
   const types = ["WD", "WS", "RI", "HI", "ZW", "ZD", "ZT", "TD", "PR"].map((type) => type.padStart(6)).join("");
   const record = [` 21  1  1  0  0  0${"    1.0".repeat(7)}   12.5`, "      987.6"];
   const file = read([WEATHER[0], labelled(`     9${types}`, "# / TYPES OF OBSERV"), END, ...record]);
-  expect([file.temperatureC.values.last, file.pressureHpa.values.last]).toEqual([12.5, 987.6]);
+  expect(weatherOf(file)).toEqual([[987.6], [285.65], undefined]);
 });
 
 it("reads GLONASS channels, and only those, from navigation records", () => {

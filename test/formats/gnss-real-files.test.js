@@ -52,8 +52,9 @@ describeWithShared("real GNSS files", () => {
     ["rinex4_met_spec_example1.txt", [993.3, 23, 90], 158.117],
   ])("weather of %s", (name, values, heightM) => {
     const file = read(`formats/met/${name}`);
-    expect([file.pressureHpa, file.temperatureC, file.relativeHumidityPct].map((r) => r.values.values[0])).toEqual(
-      values,
+    const first = (key) => file.readings[key][0].value;
+    expect([first("pressureHpa"), first("temperatureK") - 273.15, first("relativeHumidityPct")]).toEqual(
+      values.map((value) => expect.closeTo(value, 6)),
     );
     expect(file.ellipsoidHeightM).toBe(heightM);
   });

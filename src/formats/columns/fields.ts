@@ -45,3 +45,7 @@ export function* headerLines(lines: LineReader): Generator<string> {
   }
   throw lines.fault("The file ends before END OF HEADER. Fetch it again.");
 }
+
+/** The numbers in a header's text, wherever their writer put them. Wide negative ones may touch. */
+export const numbersIn = (text: string): number[] =>
+  (text.match(/[-+]?(\d+\.?\d*|\.\d+)([ED][-+]?\d+)?/gi) ?? []).map((word) => Number(word.replace(/D/i, "E")));

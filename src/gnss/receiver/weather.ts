@@ -1,143 +1,200 @@
 import { HYDROSTATIC_K_PER_M } from "../../atmosphere/hydrostatics.js";
-import { STANDARD_LAPSE_K_PER_M, standardPressureHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
-import { norm, subtract } from "../../earth/vector.js";
-import type { MeteorologicalFile, Readings } from "../../formats/rinex/meteorological.js";
-import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
+import { STANDARD_LAPSE_K_PER_M, saturationPressureHpa } from "../../atmosphere/moist-air.js";
+import { parseTimeS } from "../../earth/iso-time.js";
+import { formatUnix, gpsToUnixS } from "../../earth/time-scales.js";
+import type { WeatherFile } from "../../formats/weather-file.js";
+import { mean, median } from "../../inversion/statistics.js";
+import { screenReadings } from "../../observations/sensors/screen.js";
+import { HUMIDITIES, QUANTITIES, type Quantity, type Readings } from "../../observations/sensors/sensors.js";
+import { runsOf } from "../../observations/sensors/stuck.js";
+import type { TimedBackground } from "../../schemas/background.js";
 import type { Surface } from "../../schemas/retrieval-request.js";
-import { type Findings, quote } from "../findings.js";
-import { type Site, siteAt } from "../site.js";
-import { siteOf } from "./observation-log.js";
+import type { TimedSurface } from "../../schemas/series.js";
+import { type Findings, quoteName } from "../findings.js";
+import type { Site } from "../site.js";
+import { placeSensors, type SensorPlace } from "./sensor-place.js";
 
-const [FARTHEST_M, HIGHEST_M] = [10_000, 300];
-/** A barometer of unknown height is taken to be beside the antenna, give or take a building. */
-const UNKNOWN_HEIGHT_SIGMA_M = 10;
-/** A window with no readings takes those up to this long before and after it. */
+/** Readings are given as one median for each such span of the clock. */
+const BIN_S = 300;
+/** Readings further than this from all observations say nothing of them. */
 const REACH_S = 3600;
-/** The deepest lows and the strongest highs stay within this part of the standard pressure. */
-const PRESSURE_RANGE = 0.08;
-
-/** For each quantity: the error of a good sensor, and how much it changes in an hour and in a metre of height. */
+const USUAL_TEMPERATURE_K = 288;
+/** For each: the error of a good sensor, and how much the quantity may differ over a metre of height. */
 const ERRORS = {
-  pressureHpa: { least: 0.3, perHour: 0.6, perMetre: 0.002 },
-  temperatureC: { least: 0.3, perHour: 1, perMetre: 0.01 },
-  relativeHumidityPct: { least: 2, perHour: 5, perMetre: 0.05 },
+  pressure: { least: 0.3, perMetre: 0.002 },
+  temperature: { least: 0.3, perMetre: 0.01 },
+  humidity: { least: 2, perMetre: 0.05 },
 };
+/** A hygrometer that shows one value for hours may be stuck, even where steady air leaves no proof of it. */
+const UNMOVING = { leastS: 6 * 3600, belowPct: 90, sigmaPct: 15 };
 
-interface Sensors {
-  file: MeteorologicalFile;
-  belowAntennaM: number;
-  heightSigmaM: number;
+export interface WeatherOptions {
+  /** Of the observations. */
+  span?: { fromUnixS: number; untilUnixS: number };
+  /** Above sea level; it replaces what the files say. */
+  barometerAltitudeM?: number;
+  /** One set of values. Its time is by default the middle of the span. */
+  surface?: Surface & { time?: string };
+  backgrounds?: TimedBackground[];
 }
 
-/** Where a file's sensors stand, or undefined if they cannot speak for the air at the antenna. */
-function place(file: MeteorologicalFile, site: Site, markerName: string, say: (code: string, detail: string) => void) {
-  const name = `The meteorological file of ${quote(file.markerName)}`;
-  const isElsewhere = file.positionM
-    ? norm(subtract(file.positionM, site.positionM)) > FARTHEST_M
-    : file.markerName !== "" && siteOf(file.markerName) !== siteOf(markerName);
-  const heightM = file.ellipsoidHeightM ?? (file.positionM && siteAt(file.positionM).ellipsoidHeightM);
-  const belowAntennaM = site.ellipsoidHeightM - (heightM ?? site.ellipsoidHeightM);
-  const standardHpa = standardPressureHpa(site.altitudeM - belowAntennaM);
-  if (isElsewhere || Math.abs(belowAntennaM) > HIGHEST_M) {
-    say("weatherLeftOut", `${name} is from another place or height, and was left out. Check its SENSOR POS XYZ/H.`);
-    return undefined;
-  }
-  if (Math.abs(median(file.pressureHpa.values.values) / standardHpa - 1) > PRESSURE_RANGE) {
-    say(
-      "weatherLeftOut",
-      `${name} has a pressure that cannot be the station's, and was left out. Is it reduced to sea level?`,
-    );
-    return undefined;
-  }
-  if (heightM === undefined) {
-    say("barometerHeightUnknown", `${name} does not give the barometer's height; the antenna's was assumed, ±10 m.`);
-    return { file, belowAntennaM, heightSigmaM: UNKNOWN_HEIGHT_SIGMA_M };
-  }
-  // RINEX asks for the height above the ellipsoid, but an altitude above the sea is often written instead.
-  const belowIfAltitudeM = site.altitudeM - heightM;
-  if (Math.abs(belowIfAltitudeM) + UNKNOWN_HEIGHT_SIGMA_M < Math.abs(belowAntennaM)) {
-    say(
-      "barometerHeightDoubtful",
-      `${name} gives a height that looks like an altitude above sea level, though RINEX asks for one above the ellipsoid. The pressure's error covers both.`,
-    );
-    return {
-      file,
-      belowAntennaM: (belowAntennaM + belowIfAltitudeM) / 2,
-      heightSigmaM: Math.abs(belowAntennaM - belowIfAltitudeM) / 2,
-    };
-  }
-  return { file, belowAntennaM, heightSigmaM: 0 };
+/** Sensors that stand together, with the readings of all their files. */
+interface Mast extends SensorPlace {
+  readings: Readings;
+  accuracies: WeatherFile["accuracies"];
 }
 
-function within({ gpsS, values }: Readings, fromS: number, untilS: number): number[][] {
-  const [timesS, all] = [gpsS.values, values.values];
-  const found: number[][] = [];
-  for (let i = 0; i < timesS.length; i++)
-    if (timesS[i] >= fromS && timesS[i] <= untilS) found.push([timesS[i], all[i]]);
-  return found;
+function addFile({ readings, accuracies }: Mast, file: WeatherFile): void {
+  Object.assign(accuracies, file.accuracies);
+  for (const quantity of QUANTITIES) {
+    readings[quantity] ??= [];
+    for (const reading of file.readings[quantity] ?? []) readings[quantity].push({ ...reading, file: file.name });
+  }
 }
 
-/** The surface values at the antenna, from the station's meteorological files. */
-export class Weather {
-  private readonly sensors: Sensors[];
+function fileOf({ time, ...surface }: Surface & { time?: string }, middleUnixS: number): WeatherFile {
+  const unixS = time ? parseTimeS(time) : middleUnixS;
+  const given = QUANTITIES.flatMap((key) =>
+    surface[key] === undefined ? [] : [[key, [{ unixS, value: surface[key] }]]],
+  );
+  const accuracies = {
+    pressureHpa: surface.pressureSigmaHpa,
+    temperatureK: surface.temperatureSigmaK,
+    relativeHumidityPct: surface.relativeHumiditySigmaPct,
+  };
+  return { name: "the given surface values", markerName: "", readings: Object.fromEntries(given), accuracies };
+}
 
-  constructor(files: MeteorologicalFile[], site: Site, markerName: string, findings: Findings) {
-    const said = new Map<string, string>();
-    this.sensors = files.flatMap(
-      (file) => place(file, site, markerName, (code, detail) => said.set(detail, code)) ?? [],
+/** One span's values, moved to the antenna. The share of saturation is kept on the way. */
+function atAntenna(values: Partial<Record<Quantity, number>>, mast: Mast, leastHumiditySigmaPct: number): Surface {
+  const { belowM, belowSigmaM, accuracies } = mast;
+  const sigma = ({ least, perMetre }: typeof ERRORS.pressure, accuracy = 0, more = 0) =>
+    Math.min(Math.hypot(Math.max(least, accuracy), perMetre * belowM, more), 20);
+  const surface: Surface = {};
+  const { pressureHpa, temperatureK } = values;
+  if (pressureHpa !== undefined) {
+    const scaleHeightM = (temperatureK ?? USUAL_TEMPERATURE_K) / HYDROSTATIC_K_PER_M;
+    surface.pressureHpa = pressureHpa * Math.exp(-belowM / scaleHeightM);
+    surface.pressureSigmaHpa = sigma(
+      ERRORS.pressure,
+      accuracies.pressureHpa,
+      (pressureHpa * belowSigmaM) / scaleHeightM,
     );
-    for (const [detail, code] of said) findings.note(code, detail);
   }
-
-  during(fromGpsS: number, untilGpsS: number): Surface {
-    const temperature = this.typical(
-      "temperatureC",
-      fromGpsS,
-      untilGpsS,
-      (valueC, belowM) => valueC + ZERO_CELSIUS_K - STANDARD_LAPSE_K_PER_M * belowM,
+  if (temperatureK !== undefined) {
+    surface.temperatureK = temperatureK - STANDARD_LAPSE_K_PER_M * belowM;
+    surface.temperatureSigmaK = sigma(
+      ERRORS.temperature,
+      accuracies.temperatureK,
+      STANDARD_LAPSE_K_PER_M * belowSigmaM,
     );
-    const scaleHeightM = (temperature?.value ?? 288) / HYDROSTATIC_K_PER_M;
-    const pressure = this.typical(
-      "pressureHpa",
-      fromGpsS,
-      untilGpsS,
-      (valueHpa, belowM) => valueHpa * Math.exp(-belowM / scaleHeightM),
-    );
-    const humidity = this.typical("relativeHumidityPct", fromGpsS, untilGpsS, (valuePct) => Math.min(valuePct, 100));
-    return {
-      ...(pressure && { pressureHpa: pressure.value, pressureSigmaHpa: Math.min(pressure.sigma, 50) }),
-      ...(temperature && { temperatureK: temperature.value, temperatureSigmaK: Math.min(temperature.sigma, 20) }),
-      ...(humidity && { relativeHumidityPct: humidity.value, relativeHumiditySigmaPct: Math.min(humidity.sigma, 50) }),
-    };
   }
-
-  /** The median of the readings, moved to the antenna. Its error holds their scatter and their distance from the middle. */
-  private typical(
-    key: keyof typeof ERRORS,
-    fromS: number,
-    untilS: number,
-    lift: (value: number, belowM: number) => number,
-  ) {
-    const gather = (reachS: number) =>
-      this.sensors.flatMap((sensors) =>
-        within(sensors.file[key], fromS - reachS, untilS + reachS).map(([timeS, value]) => ({
-          sensors,
-          timeS,
-          value: lift(value, sensors.belowAntennaM),
-        })),
+  const kind = HUMIDITIES.find((quantity) => values[quantity] !== undefined);
+  const value = kind && values[kind];
+  if (kind && value !== undefined) {
+    const vaporHpa = kind === "dewPointK" ? saturationPressureHpa(value) : value;
+    if (kind === "relativeHumidityPct") surface[kind] = Math.min(value, 100);
+    else if (temperatureK === undefined) surface.vaporPressureHpa = vaporHpa;
+    else
+      surface.relativeHumidityPct = Math.min(
+        Math.max((100 * vaporHpa) / saturationPressureHpa(temperatureK), 1.1),
+        100,
       );
-    const inside = gather(0);
-    const readings = inside.length > 0 ? inside : gather(REACH_S);
-    if (readings.length === 0) return undefined;
-    const value = median(readings.map((reading) => reading.value));
-    const [{ file, belowAntennaM, heightSigmaM }, errors] = [readings[0].sensors, ERRORS[key]];
-    const sigma = Math.hypot(
-      Math.max(errors.least, file[key].accuracy ?? 0),
-      SIGMA_PER_MEDIAN_SIZE * median(readings.map((reading) => Math.abs(reading.value - value))),
-      (errors.perHour * (median(readings.map(({ timeS }) => timeS)) - (fromS + untilS) / 2)) / 3600,
-      errors.perMetre * belowAntennaM,
-      lift(readings[0].value, heightSigmaM) - lift(readings[0].value, 0),
-    );
-    return { value, sigma };
+    const accuracyPct = Math.max(accuracies.relativeHumidityPct ?? 0, leastHumiditySigmaPct);
+    surface.relativeHumiditySigmaPct = sigma(ERRORS.humidity, accuracyPct);
+  }
+  if (values.refractivity !== undefined) surface.refractivity = values.refractivity;
+  return surface;
+}
+
+function binned(readings: Readings, mast: Mast): { unixS: number; surface: Surface }[] {
+  const bins = new Map<number, Readings>();
+  for (const quantity of QUANTITIES) {
+    for (const reading of readings[quantity] ?? []) {
+      const index = Math.floor(reading.unixS / BIN_S);
+      const bin = bins.get(index) ?? {};
+      bin[quantity] ??= [];
+      bin[quantity].push(reading);
+      bins.set(index, bin);
+    }
+  }
+  const isUnmoving = runsOf(readings.relativeHumidityPct ?? []).some(
+    (run) => run[0].value < UNMOVING.belowPct && run[run.length - 1].unixS - run[0].unixS > UNMOVING.leastS,
+  );
+  return Array.from(bins.values(), (bin) => {
+    const medians = Object.entries(bin).map(([quantity, all]) => [quantity, median(all.map(({ value }) => value))]);
+    const unixS = mean(Object.values(bin).flatMap((all) => all.map((reading) => reading.unixS)));
+    return { unixS, surface: atAntenna(Object.fromEntries(medians), mast, isUnmoving ? UNMOVING.sigmaPct : 0) };
+  });
+}
+
+/** Why a file says nothing of the observations, if it does not. */
+function uselessness(file: WeatherFile, { span }: WeatherOptions): string | undefined {
+  const all = Object.values(file.readings).flat();
+  if (all.length === 0) return "it holds no pressure, temperature or humidity";
+  if (!span || all.some(({ unixS }) => unixS > span.fromUnixS - REACH_S && unixS < span.untilUnixS + REACH_S)) {
+    return undefined;
+  }
+  const [first, last] = [all[0].unixS, all[all.length - 1].unixS].map(formatUnix);
+  return `it runs from ${first} to ${last}, and the observations from ${formatUnix(span.fromUnixS)} to ${formatUnix(span.untilUnixS)}`;
+}
+
+/** The surface values at the antenna, from the station's weather files. */
+export class Weather {
+  private values: { unixS: number; surface: Surface }[] = [];
+
+  constructor(files: WeatherFile[], site: Site, markerName: string, findings: Findings, options: WeatherOptions = {}) {
+    const { span, barometerAltitudeM, surface, backgrounds } = options;
+    const given = surface && span && fileOf(surface, (span.fromUnixS + span.untilUnixS) / 2);
+    const masts = new Map<string, Mast>();
+    const notes = new Map<string, { code: string; names: string[] }>();
+    for (const file of given ? [...files, given] : files) {
+      const why = uselessness(file, options);
+      const altitudeM = barometerAltitudeM ?? (file === given ? site.altitudeM : undefined);
+      const { place, note } = why
+        ? { place: undefined, note: { code: "weatherLeftOut", detail: `was left out: ${why}.` } }
+        : placeSensors(file, site, markerName, altitudeM);
+      if (note)
+        notes.set(note.detail, { code: note.code, names: [...(notes.get(note.detail)?.names ?? []), file.name] });
+      if (!place) continue;
+      const key = [place.belowM, place.belowSigmaM, file === given].join();
+      const mast = masts.get(key) ?? { ...place, readings: {}, accuracies: {} };
+      addFile(mast, file);
+      masts.set(key, mast);
+    }
+    for (const [detail, { code, names }] of notes) {
+      findings.note(
+        code,
+        `${quoteName(names[0])}${names.length > 1 ? `, like ${names.length - 1} more,` : ""} ${detail}`,
+      );
+    }
+
+    const { latitudeDeg, longitudeDeg, altitudeM } = site;
+    const station = { latitudeDeg, longitudeDeg, altitudeM };
+    for (const mast of masts.values()) {
+      const { belowM, belowSigmaM } = mast;
+      const { readings, flags } = screenReadings(mast.readings, { station, backgrounds, belowM, belowSigmaM });
+      for (const flag of flags) {
+        if (flag.code === "weatherLeftOut") findings.note(flag.code, flag.detail);
+        else findings.affectWindows(flag);
+      }
+      this.values = this.values.concat(binned(readings, mast));
+    }
+    this.values.sort((a, b) => a.unixS - b.unixS);
+  }
+
+  /** The screened readings, in order of time. Their errors are a sensor's bias, which averaging does not lessen. */
+  surfaces(): TimedSurface[] {
+    return this.values.map(({ unixS, surface }) => ({ time: formatUnix(unixS), ...surface }));
+  }
+
+  /** The medians of a window's values, or of those within an hour of it. */
+  during(fromGpsS: number, untilGpsS: number): Surface {
+    const [fromS, untilS] = [fromGpsS, untilGpsS].map(gpsToUnixS);
+    const within = (reachS: number) =>
+      this.values.filter(({ unixS }) => unixS >= fromS - reachS && unixS <= untilS + reachS);
+    const surfaces = (within(0).length > 0 ? within(0) : within(REACH_S)).map(({ surface }) => surface);
+    const keys = [...new Set(surfaces.flatMap(Object.keys))] as (keyof Surface)[];
+    return Object.fromEntries(keys.map((key) => [key, median(surfaces.flatMap((surface) => surface[key] ?? []))]));
   }
 }
