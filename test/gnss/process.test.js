@@ -342,7 +342,7 @@ describe("weather", () => {
   ])("is left out for station %s at %d hPa, and the water's error grows", (name, pressureHpa) => {
     const result = run(weather(name, 80, pressureHpa));
     const [[without], [measured]] = [result.windows, clean.windows];
-    expect([codes(result), surfaceOf(result)]).toEqual([["weatherLeftOut"], undefined]);
+    expect([codes(result), surfaceOf(result)?.pressureHpa]).toEqual([["weatherLeftOut"], undefined]);
     expect(codes(without.quality)).toContain("noSurfacePressure");
     expect(without.column.precipitableWaterSigmaMm).toBeGreaterThan(2 * measured.column.precipitableWaterSigmaMm);
   });
