@@ -1,15 +1,56 @@
 # docker compose up --build --scale worker=4
 name: raysonde
 
+x-logging: &logging
+  driver: json-file
+  options:
+    max-size: 10m
+    max-file: "5"
+
 x-raysonde: &raysonde
   build: .
   init: true
   restart: unless-stopped
-  # Longer than RAYSONDE_DRAIN_S, so that jobs in hand can finish.
-  stop_grace_period: 30s
+  # Keep it longer than RAYSONDE_DRAIN_S, so that jobs in hand can finish.
+  stop_grace_period: ${STOP_GRACE_PERIOD:-30s}
+  logging: *logging
   depends_on:
     redis:
       condition: service_healthy
+  volumes:
+    - data:/data
+    - redis-data:/redis-data:ro
+  # From the shell or from .env. An empty value counts as unset; docs/operations.md gives the defaults.
+  environment:
+    REDIS_URL: ${REDIS_URL:-redis://redis:6379}
+    # Safe while the port is published on loopback alone. It has no effect once there are keys.
+    RAYSONDE_ALLOW_ANONYMOUS: ${RAYSONDE_ALLOW_ANONYMOUS:-true}
+    RAYSONDE_REDIS_FOLDER: ${RAYSONDE_REDIS_FOLDER-/redis-data}
+    RAYSONDE_API_KEYS: ${RAYSONDE_API_KEYS:-}
+    RAYSONDE_API_KEYS_FILE: ${RAYSONDE_API_KEYS_FILE:-}
+    RAYSONDE_DOWNLOAD: ${RAYSONDE_DOWNLOAD:-}
+    RAYSONDE_DOWNLOAD_CACHE: ${RAYSONDE_DOWNLOAD_CACHE:-}
+    RAYSONDE_DOWNLOAD_MIRROR: ${RAYSONDE_DOWNLOAD_MIRROR:-}
+    RAYSONDE_DRAIN_S: ${RAYSONDE_DRAIN_S:-}
+    RAYSONDE_JOB_MEMORY_MB: ${RAYSONDE_JOB_MEMORY_MB:-}
+    RAYSONDE_JOB_TIMEOUT_S: ${RAYSONDE_JOB_TIMEOUT_S:-}
+    RAYSONDE_LANES: ${RAYSONDE_LANES:-}
+    RAYSONDE_LOCK_S: ${RAYSONDE_LOCK_S:-}
+    RAYSONDE_LOG_LEVEL: ${RAYSONDE_LOG_LEVEL:-}
+    RAYSONDE_LONG_JOB_TIMEOUT_S: ${RAYSONDE_LONG_JOB_TIMEOUT_S:-}
+    RAYSONDE_MAX_JSON_MB: ${RAYSONDE_MAX_JSON_MB:-}
+    RAYSONDE_MAX_QUEUED: ${RAYSONDE_MAX_QUEUED:-}
+    RAYSONDE_MAX_QUEUED_LONG: ${RAYSONDE_MAX_QUEUED_LONG:-}
+    RAYSONDE_MAX_REQUESTS_PER_MINUTE: ${RAYSONDE_MAX_REQUESTS_PER_MINUTE:-}
+    RAYSONDE_MAX_UPLOAD_MB: ${RAYSONDE_MAX_UPLOAD_MB:-}
+    RAYSONDE_MIN_REPLICAS: ${RAYSONDE_MIN_REPLICAS:-}
+    RAYSONDE_PRODUCT_RETENTION_DAYS: ${RAYSONDE_PRODUCT_RETENTION_DAYS:-}
+    RAYSONDE_RETENTION_DAYS: ${RAYSONDE_RETENTION_DAYS:-}
+    RAYSONDE_WORKERS: ${RAYSONDE_WORKERS:-}
+    REDIS_CA_FILE: ${REDIS_CA_FILE:-}
+    REDIS_CERT_FILE: ${REDIS_CERT_FILE:-}
+    REDIS_KEY_FILE: ${REDIS_KEY_FILE:-}
+    REDIS_SENTINEL_PASSWORD: ${REDIS_SENTINEL_PASSWORD:-}
 
 services:
   api:
@@ -18,24 +59,17 @@ services:
     # Published on the host's loopback alone. Set keys before you widen this.
     ports:
       - "127.0.0.1:${PORT:-3000}:3000"
-    environment:
-      REDIS_URL: redis://redis:6379
-      RAYSONDE_API_KEYS: ${RAYSONDE_API_KEYS:-}
-      RAYSONDE_ALLOW_ANONYMOUS: "true"
-      RAYSONDE_RETENTION_DAYS: ${RAYSONDE_RETENTION_DAYS:-}
 
   worker:
     <<: *raysonde
     command: worker
-    environment:
-      REDIS_URL: redis://redis:6379
-      RAYSONDE_RETENTION_DAYS: ${RAYSONDE_RETENTION_DAYS:-}
 
   redis:
     image: redis:7.2-bookworm
     restart: unless-stopped
+    logging: *logging
     # Only the other containers can reach it: no port is published.
-    command: redis-server /etc/redis/redis.conf --protected-mode no --maxmemory ${REDIS_MAXMEMORY:-2gb}
+    command: redis-server /etc/redis/redis.conf --protected-mode no --maxmemory ${REDIS_MAXMEMORY:-4gb}
     volumes:
       - ./docker/redis.conf:/etc/redis/redis.conf:ro
       - redis-data:/data
@@ -45,4 +79,5 @@ services:
       start_period: 10m
 
 volumes:
+  data:
   redis-data:
