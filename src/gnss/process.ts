@@ -6,7 +6,7 @@ import { check } from "../schemas/check.js";
 import { type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
 import type { FailedWindow } from "../schemas/series.js";
 import { Findings } from "./findings.js";
-import { type GnssFile, readInputs } from "./inputs.js";
+import { type GnssFile, type Inputs, readInputs } from "./inputs.js";
 import { solveStation } from "./positioning/station-solution.js";
 import { Weather } from "./receiver/weather.js";
 import { LowPasses } from "./sounding/passes.js";
@@ -37,15 +37,13 @@ function noteHorizon(passes: LowPass[], findings: Findings): void {
   );
 }
 
-/**
- * Profiles, window by window, from a station's RINEX files and precise orbits.
- * @throws InputError if the options are not valid, or the files cannot give a single window.
- */
-export function processRinex(
-  files: readonly GnssFile[],
-  options: RinexOptions = {},
-  context: RinexContext = {},
-): RinexResult {
+/** All that follows the reading, for files and for the tail of a live station alike. The options are checked ones. */
+export function processInputs(
+  inputs: Inputs,
+  options: RinexOptions,
+  findings: Findings,
+  { prior, onProgress = () => {} }: RinexContext,
+): { result: RinexResult } {
   const {
     windowS,
     stepS,
@@ -56,12 +54,7 @@ export function processRinex(
     surface,
     barometerAltitudeM,
     ...retrievalOptions
-  } = check(RinexOptions, options);
-  const { prior, onProgress = () => {} } = context;
-  if (options.prior && !prior) throw InputError.at("/prior", `Got "${options.prior}", but no such prior was supplied.`);
-  const findings = new Findings();
-
-  const inputs = readInputs(files, systems, findings, (fraction) => onProgress(READ * fraction));
+  } = options;
   const { setup, site, timeline, solution, zenithDelays, positioning } = solveStation(
     inputs,
     positionM,
@@ -110,7 +103,7 @@ export function processRinex(
   if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
 
   const usedCount = passes.filter(({ status }) => status === "used").length;
-  return {
+  const result = {
     station: day.station,
     windows,
     failedWindows,
@@ -120,4 +113,21 @@ export function processRinex(
     files: inputs.files,
     flags: findings.all,
   };
+  return { result };
+}
+
+/**
+ * Profiles, window by window, from a station's RINEX files and precise orbits.
+ * @throws InputError if the options are not valid, or the files cannot give a single window.
+ */
+export function processRinex(
+  files: readonly GnssFile[],
+  options: RinexOptions = {},
+  context: RinexContext = {},
+): RinexResult {
+  const { prior, systems } = check(RinexOptions, options);
+  if (prior && !context.prior) throw InputError.at("/prior", `Got "${prior}", but no such prior was supplied.`);
+  const findings = new Findings();
+  const inputs = readInputs(files, systems, findings, (fraction) => context.onProgress?.(READ * fraction));
+  return processInputs(inputs, options, findings, context).result;
 }
