@@ -7,7 +7,7 @@ export { readSoundings, type Soundings } from "./formats/soundings/index.js";
 export type { NamedBytes } from "./formats/text/decode.js";
 export { type GnssFile, processRinex, type RinexContext } from "./gnss/process.js";
 export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
-export { FORMATS, type Format, formatsOf, renderResult } from "./results/index.js";
+export { FORMATS, type Format, formatsOf, renderResult, renderStations, type StationSpan } from "./results/index.js";
 export { retrieve } from "./retrieval/retrieve.js";
 export { retrieveSeries } from "./retrieval/series.js";
 export type { Ascent, SkippedAscents } from "./schemas/ascent.js";

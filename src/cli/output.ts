@@ -1,30 +1,36 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../errors.js";
 import { printable } from "../formats/wording.js";
-import { FORMATS, type Format, formatsOf, type Results, renderResult } from "../results/index.js";
+import { FORMATS, type Format, formatsOf, isBinary, type Results, renderResult } from "../results/index.js";
+import { CENTRE_PATTERN } from "../schemas/centre.js";
 import { fileError } from "./input.js";
 import { type SummaryKind, summaryOf, warningOf } from "./summary/index.js";
 
 export interface OutputOptions {
   format?: Format | "text";
   output?: string;
+  centre?: string;
 }
 
 const fileOf = ({ output }: OutputOptions): string | undefined => (output === "-" ? undefined : output);
 
 function chooseFormat(kind: SummaryKind, options: OutputOptions): Format | "text" {
   const file = fileOf(options);
-  if (!file && options.format === "netcdf" && process.stdout.isTTY) {
-    throw new InputError("netCDF is not text. Name a file for it, as in --output profile.nc.");
+  if (!file && options.format && options.format !== "text" && isBinary(options.format) && process.stdout.isTTY) {
+    const { label, ending } = FORMATS[options.format];
+    throw new InputError(`${label} is not text. Name a file for it, as in --output profile${ending}.`);
   }
   if (options.format) return options.format;
   if (!file) return process.stdout.isTTY ? "text" : "json";
   const ending = extname(file).toLowerCase();
   if (ending === ".txt") return "text";
-  const format = ending ? formatsOf(kind).find((name) => FORMATS[name].ending === ending) : "json";
+  // The last, because .delays.csv comes after .csv.
+  const format = ending
+    ? formatsOf(kind).findLast((name) => file.toLowerCase().endsWith(FORMATS[name].ending))
+    : "json";
   if (format) return format;
   const endings = formatsOf(kind).map((name) => FORMATS[name].ending);
   throw new InputError(`The ending of ${file} is none of ${endings.join(", ")}, .txt. Change it, or add --format.`);
@@ -44,9 +50,20 @@ function isSameFile(a: string, b: string): boolean {
   return Boolean(first?.isFile() && first.ino === second?.ino && first.dev === second.dev);
 }
 
+function parseCentre(text: string): string {
+  if (new RegExp(CENTRE_PATTERN).test(text.toUpperCase())) return text.toUpperCase();
+  throw new InvalidArgumentError("Expected three or four letters or digits, as in NGA1.");
+}
+
+export const centreOption = (): Option =>
+  new Option("--centre <code>", "your analysis centre, for cost716, sinex and bufr")
+    .env("RAYSONDE_CENTRE")
+    .argParser(parseCentre);
+
 /** Adds `--format` and `--output`. They are checked before the command runs, so that no work is lost to a typo. */
 export function addOutputOptions(command: Command, kind: SummaryKind): Command {
   const help = "default: by the ending of --output, else text on a terminal and json in a pipe";
+  if (formatsOf(kind).includes("cost716")) command.addOption(centreOption());
   return command
     .addOption(new Option("-f, --format <format>", help).choices([...formatsOf(kind), "text"]))
     .option("-o, --output <file>", "write the result to this file")
@@ -72,7 +89,8 @@ export async function writeResult<Kind extends SummaryKind>(
   const file = fileOf(options);
   const { isTTY } = process.stdout;
   const summary = (onScreen: boolean) => summaryOf(kind, result, onScreen && isTTY && process.stdout.hasColors());
-  const content = format === "text" ? summary(!file) : await renderResult(kind, result, format);
+  const content =
+    format === "text" ? summary(!file) : await renderResult(kind, result, format, { centre: options.centre });
   if (file) {
     await writeFile(file, content).catch((error) => Promise.reject(fileError("write", file, error)));
     if (isTTY) process.stdout.write(`${summary(true)}\nWrote ${printable(file)}.\n`);

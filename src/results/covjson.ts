@@ -1,7 +1,6 @@
 import { isoUtc } from "../formats/text/calendar.js";
 import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
-import type { SeriesResult } from "../schemas/series.js";
 import { LEVEL_FIELDS, UNITS } from "./quantities.js";
 
 const REFERENCING = [
@@ -92,7 +91,7 @@ function coverage(result: RetrievalResult, referencing?: typeof REFERENCING) {
 export const retrievalCovjson = (result: RetrievalResult): string =>
   JSON.stringify({ ...coverage(result, REFERENCING), parameters: PARAMETERS, parameterGroups: PARAMETER_GROUPS });
 
-export const seriesCovjson = ({ windows }: SeriesResult): string =>
+export const seriesCovjson = (windows: RetrievalResult[]): string =>
   JSON.stringify({
     type: "CoverageCollection",
     domainType: "VerticalProfile",

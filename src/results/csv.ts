@@ -3,7 +3,8 @@ import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { SimulationResult } from "../schemas/simulation.js";
-import { type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
+import { DELAY_FIELDS, type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
+import type { Entry } from "./timeline.js";
 
 type Cell = string | number | boolean | undefined;
 
@@ -23,7 +24,7 @@ function writeRecords(records: Record<string, Cell>[]): string {
   return writeRows([header, ...records.map((record) => header.map((key) => record[key]))]);
 }
 
-const heading = ({ name, unit }: Field<unknown>): string => name + UNITS[unit].suffix;
+const heading = ({ name, unit }: Pick<Field<unknown>, "name" | "unit">): string => name + UNITS[unit].suffix;
 
 /** One row for each height of each profile. Every row stands alone, so that no filter can part it from its grade. */
 export function profilesCsv(results: RetrievalResult[]): string {
@@ -43,6 +44,17 @@ export function profilesCsv(results: RetrievalResult[]): string {
     ]);
   });
   return writeRows([header, ...rows]);
+}
+
+/** One row for each five minutes, with the grade of its window. */
+export function delaysCsv(entries: Entry[]): string {
+  const rows = entries.flatMap(({ window, delays }) =>
+    delays.map((delay) => [
+      ...[window.station.id, isoUtc(1000 * delay.unixS), window.quality.grade, flagCodes(window)],
+      ...DELAY_FIELDS.map(({ key }) => (window.quality.grade === "rejected" ? undefined : delay[key])),
+    ]),
+  );
+  return writeRows([["station", "time", "grade", "flags", ...DELAY_FIELDS.map(heading)], ...rows]);
 }
 
 export function simulationCsv({ rays }: SimulationResult): string {

@@ -1,28 +1,20 @@
 import { InputError } from "../errors.js";
 import { isoUtc } from "../formats/text/calendar.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
+import type { RenderQuery } from "../schemas/formats.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { RinexResult } from "../schemas/rinex.js";
 import type { SeriesResult } from "../schemas/series.js";
 import type { SimulationResult } from "../schemas/simulation.js";
-import { retrievalCovjson, seriesCovjson } from "./covjson.js";
-import { experimentCsv, profilesCsv, simulationCsv } from "./csv.js";
-import { retrievalNetcdf, seriesNetcdf } from "./netcdf.js";
+import { retrievalCovjson } from "./covjson.js";
+import { experimentCsv, simulationCsv } from "./csv.js";
+import { FORMATS, type Format } from "./formats.js";
+import { retrievalNetcdf } from "./netcdf/profiles.js";
+import { STATION_WRITERS, type Writer } from "./stations.js";
+import type { StationSpan } from "./timeline.js";
 
-/** Text is always UTF-8. */
-export const FORMATS = {
-  json: { mediaType: "application/json", ending: ".json" },
-  csv: { mediaType: "text/csv", ending: ".csv" },
-  netcdf: { mediaType: "application/x-netcdf", ending: ".nc" },
-  covjson: { mediaType: "application/vnd.cov+json", ending: ".covjson" },
-  svg: { mediaType: "image/svg+xml", ending: ".svg" },
-} as const;
-export type Format = keyof typeof FORMATS;
-
-export const isBinary = (format: Format): boolean => format === "netcdf";
-
-export const contentType = (format: Format): string =>
-  FORMATS[format].mediaType + (isBinary(format) ? "" : "; charset=utf-8");
+export { contentType, FORMATS, type Format, isBinary } from "./formats.js";
+export type { StationSpan };
 
 /** The result of each kind of job that has formats besides JSON. */
 export interface Results {
@@ -33,22 +25,28 @@ export interface Results {
   simulation: SimulationResult;
 }
 
-type Writer<T> = (result: T) => string | Uint8Array | Promise<string>;
+export type StationFormat = keyof typeof STATION_WRITERS;
+export const STATION_FORMATS = Object.keys(STATION_WRITERS) as StationFormat[];
+
+const asSpan = <T>(formats: StationFormat[], spanOf: (result: T) => StationSpan): Partial<Record<Format, Writer<T>>> =>
+  Object.fromEntries(
+    formats.map((format) => [
+      format,
+      (result: T, query: RenderQuery) => STATION_WRITERS[format]([spanOf(result)], query),
+    ]),
+  );
+
+const SERIES_WRITERS = asSpan<SeriesResult>(STATION_FORMATS, (result) => result);
+const asWindow = (result: RetrievalResult): StationSpan => ({ station: result.station, windows: [result] });
 
 // The plotting library takes longer to load than a retrieval takes to run, so it is loaded on demand.
-const SERIES_WRITERS: Partial<Record<Format, Writer<SeriesResult>>> = {
-  csv: (result) => profilesCsv(result.windows),
-  netcdf: seriesNetcdf,
-  covjson: seriesCovjson,
-  svg: async (result) => (await import("../plots/rinex.js")).seriesSvg(result),
-};
-
 const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[Kind]>>> } = {
   retrieval: {
-    csv: (result) => profilesCsv([result]),
+    ...asSpan(["csv"], asWindow),
     netcdf: retrievalNetcdf,
     covjson: retrievalCovjson,
     svg: async (result) => (await import("../plots/retrieval.js")).retrievalSvg(result),
+    ...asSpan(["cost716", "sinex", "bufr"], asWindow),
   },
   series: SERIES_WRITERS,
   rinex: SERIES_WRITERS,
@@ -68,12 +66,24 @@ const writersOf = (kind: string): Partial<Record<Format, Writer<never>>> => ({
 export const formatsOf = (kind: string): Format[] => Object.keys(writersOf(kind)) as Format[];
 
 /** The bytes of a job's result in one of `formatsOf(kind)`. */
-export async function renderResult(kind: string, result: unknown, format: Format): Promise<Buffer> {
+export async function renderResult(
+  kind: string,
+  result: unknown,
+  format: Format,
+  query: RenderQuery = {},
+): Promise<Buffer> {
   const formats = formatsOf(kind);
   const write = formats.includes(format) && writersOf(kind)[format];
   if (!write) throw new InputError(`A result of kind ${kind} has no format ${format}; it has ${formats.join(", ")}.`);
-  return Buffer.from(await write(result as never));
+  return Buffer.from(await write(result as never, query));
 }
+
+/** Windows of any number of stations as one file. Spans of one station are joined, and the later in the list wins a time. */
+export const renderStations = async (
+  spans: readonly StationSpan[],
+  format: StationFormat,
+  query: RenderQuery = {},
+): Promise<Buffer> => Buffer.from(await STATION_WRITERS[format](spans, query));
 
 /** A name to save a result under, as in ESBC-20200625T1300Z.nc. It is safe in a header and on any file system. */
 export function resultFileName(kind: string, result: unknown, format: Format): string {

@@ -1,37 +1,44 @@
-import { parseTimeS } from "../earth/iso-time.js";
-import { InputError } from "../errors.js";
-import { isoUtc } from "../formats/text/calendar.js";
-import {
-  flagCodes,
-  GRADE_ADVICE,
-  GRADES,
-  gradeCounts,
-  methodOf,
-  printable,
-  stationName,
-  worstGrade,
-} from "../formats/wording.js";
-import type { RetrievalResult } from "../schemas/retrieval-result.js";
-import type { SeriesResult } from "../schemas/series.js";
-import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./netcdf-classic.js";
-import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "./quantities.js";
+import { parseTimeS } from "../../earth/iso-time.js";
+import { isoUtc } from "../../formats/text/calendar.js";
+import { flagCodes, GRADE_ADVICE, GRADES, methodOf, stationName, worstGrade } from "../../formats/wording.js";
+import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "../quantities.js";
+import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./classic.js";
 
-const doubles = (name: string, dimensions: string[], values: number[], attributes: Attributes): Variable => ({
+export const TIME = { standard_name: "time", units: "seconds since 1970-01-01 00:00:00", calendar: "standard" };
+
+export const doubles = (name: string, dimensions: string[], values: number[], attributes: Attributes): Variable => ({
   name,
   dimensions,
   attributes,
   values: Float64Array.from(values),
 });
 
+/** Files join only if their shapes agree, so a text has this many bytes whatever it holds. A name has 100 letters. */
+const TEXT_BYTES = { station: 400, profile: 424, flags: 512, flag_details: 2048 };
+const ELLIPSIS = "…";
+
 /** Classic netCDF has no strings: these are rows of bytes along a dimension of their own. */
-function addTexts(dataset: Dataset, name: string, outer: string[], texts: string[], attributes: Attributes): void {
-  const width = Math.max(1, ...texts.map((text) => Buffer.byteLength(text)));
+export function addTexts(
+  dataset: Dataset,
+  name: keyof typeof TEXT_BYTES,
+  outer: string[],
+  texts: string[],
+  attributes: Attributes,
+): void {
+  const width = TEXT_BYTES[name];
+  const values = Buffer.alloc(width * texts.length);
+  for (const [i, text] of texts.entries()) {
+    const fits = Buffer.byteLength(text) <= width;
+    const written = values.write(text, i * width, fits ? width : width - Buffer.byteLength(ELLIPSIS));
+    if (!fits) values.write(ELLIPSIS, i * width + written);
+  }
   dataset.dimensions[`${name}_strlen`] = width;
   dataset.variables.push({
     name,
     dimensions: [...outer, `${name}_strlen`],
     attributes: { ...attributes, _Encoding: "utf-8" },
-    values: texts.map((text) => text + "\0".repeat(width - Buffer.byteLength(text))).join(""),
+    values: Uint8Array.from(values),
   });
 }
 
@@ -55,7 +62,10 @@ function coordinates([{ station, profile }]: RetrievalResult[]): Variable[] {
   ];
 }
 
-function describe({ label, unit, standardName, sigmaName, isSigma }: Field<unknown>, located: string): Attributes {
+export function describe(
+  { label, unit, standardName, sigmaName, isSigma }: Omit<Field<unknown>, "read">,
+  located: string,
+): Attributes {
   return {
     standard_name: standardName && (isSigma ? `${standardName} standard_error` : standardName),
     long_name: label,
@@ -67,7 +77,7 @@ function describe({ label, unit, standardName, sigmaName, isSigma }: Field<unkno
 }
 
 /** What a single profile and a series share; `outer` is the time dimension, if there is one. */
-function profilesDataset(results: RetrievalResult[], outer: string[], timeAttributes: Attributes = {}): Dataset {
+export function profilesDataset(results: RetrievalResult[], outer: string[], timeAttributes: Attributes = {}): Dataset {
   const [{ profile, provenance }] = results;
   const located = "time latitude longitude station";
   const missing = profile.heightM.map(() => FILL_DOUBLE);
@@ -85,13 +95,7 @@ function profilesDataset(results: RetrievalResult[], outer: string[], timeAttrib
         "time",
         outer,
         results.map(({ time }) => parseTimeS(time)),
-        {
-          standard_name: "time",
-          units: "seconds since 1970-01-01 00:00:00",
-          calendar: "standard",
-          axis: "T",
-          ...timeAttributes,
-        },
+        { ...TIME, axis: "T", ...timeAttributes },
       ),
       ...coordinates(results),
       {
@@ -132,27 +136,5 @@ export function retrievalNetcdf(result: RetrievalResult): Uint8Array {
   addTexts(dataset, "profile", [], [`${name} ${isoUtc(result.time)}`], { long_name: "profile", cf_role: "profile_id" });
   dataset.attributes.featureType = "profile";
   dataset.attributes.title = `${warning}Refractivity and humidity above ${name}`;
-  return writeNetcdf(dataset);
-}
-
-/** CF appendix H.5.2, a time series of profiles at a single station. */
-export function seriesNetcdf({ station, windows, failedWindows, flags }: SeriesResult): Uint8Array {
-  if (!windows.length) throw new InputError("No window has a profile to write as netCDF. The JSON result says why.");
-  const dataset = profilesDataset(windows, ["time"], { bounds: "time_bounds" });
-  const name = stationName(station);
-  const boundsS = windows.flatMap(({ start, end }) => [parseTimeS(start), parseTimeS(end)]);
-  dataset.dimensions.bounds = 2;
-  dataset.variables.push(doubles("time_bounds", ["time", "bounds"], boundsS, {}), {
-    name: "profile",
-    dimensions: ["time"],
-    attributes: { long_name: "number of the profile", cf_role: "profile_id" },
-    values: Int32Array.from(windows.keys()),
-  });
-  addTexts(dataset, "station", [], [name], { long_name: "station name", cf_role: "timeseries_id" });
-  dataset.attributes.featureType = "timeSeriesProfile";
-  dataset.attributes.title = `Refractivity and humidity above ${name}: ${gradeCounts(windows)}`;
-  dataset.attributes.run_flags =
-    flags.map(({ code, detail }) => printable(`${code}: ${detail}`)).join(" ") || undefined;
-  dataset.attributes.failed_windows = failedWindows.map(({ time }) => isoUtc(time)).join(" ") || undefined;
   return writeNetcdf(dataset);
 }

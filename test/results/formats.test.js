@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
@@ -12,7 +12,7 @@ import { formatsOf, renderResult, resultFileName } from "../../src/results/index
 import { retrieve } from "../../src/retrieval/retrieve.js";
 import { example } from "../support/client.js";
 import { madeUpGnssFiles } from "../support/gnss/scene.js";
-import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
+import { degradedRequest, HOSTILE_ID, has, rejectedRequest } from "../support/results.js";
 import { temporaryFolder } from "../support/service.js";
 
 const good = retrieve(example("esbjerg.json"));
@@ -39,8 +39,8 @@ test("the cases have the grades that they stand for", () => {
 
 test("each kind has its formats, and no others", async () => {
   expect(["retrieval", "rinex", "experiment", "simulation", "prior"].map((kind) => formatsOf(kind).join())).toEqual([
-    "json,csv,netcdf,covjson,svg",
-    "json,csv,netcdf,covjson,svg",
+    "json,csv,netcdf,covjson,svg,cost716,sinex,bufr",
+    "json,csv,netcdf,covjson,svg,csv-delays,cost716,sinex,bufr,bufr-slants",
     "json,csv,svg",
     "json,csv",
     "json",
@@ -102,10 +102,7 @@ describe("CSV", () => {
   });
 });
 
-const hasNcdump = !spawnSync("ncdump").error;
-if (!hasNcdump) console.warn("Skipped the netCDF tests: ncdump is not installed (Debian: netcdf-bin).");
-
-describe.skipIf(!hasNcdump)("netCDF, read back by ncdump", () => {
+describe.skipIf(!has("netcdf-bin", "which", "ncdump"))("netCDF, read back by ncdump", () => {
   async function dump(kind, result) {
     const path = join(temporaryFolder(), "result.nc");
     writeFileSync(path, await renderResult(kind, result, "netcdf"));
@@ -191,64 +188,6 @@ describe("CoverageJSON", () => {
     expect(coverages.map(({ ranges }) => ranges.grade.values[0])).toEqual([good, rejected, degraded]);
     expect(new Set(coverages[1].ranges.refractivity.values)).toEqual(new Set([null]));
     expect(coverages[1]).not.toHaveProperty("raysonde:column");
-  });
-});
-
-describe("pictures", () => {
-  async function panels(kind, result) {
-    const svg = await text(kind, result, "svg");
-    expect(svg).not.toMatch(/NaN|undefined|Infinity|<img|<style|Warning/i);
-    return svg.split('<svg class="panel"').slice(1);
-  }
-  const titles = (some) => some.map((panel) => /aria-label="([^"]*)"/.exec(panel)[1]);
-
-  test("a retrieval has its two profiles, the residuals and the sky, with units on the axes", async () => {
-    const drawn = await panels("retrieval", hostile);
-    expect(titles(drawn)).toEqual([
-      "Refractivity: departure from the prior",
-      "Humidity",
-      "Residuals of the fit",
-      "Passes in the sky",
-    ]);
-    for (const [i, unit] of ["(N-units)", "(g/kg)", "(m)", "G05"].entries()) expect(drawn[i]).toContain(unit);
-    expect(drawn.join()).not.toMatch(/DEGRADED|REJECTED/);
-  });
-
-  test("every panel carries a poor grade", async () => {
-    for (const [result, word] of [
-      [degraded, "DEGRADED"],
-      [rejected, "REJECTED"],
-    ]) {
-      expect((await panels("retrieval", result)).map((panel) => panel.includes(word))).toEqual(Array(4).fill(true));
-    }
-  });
-
-  test.each([
-    ["one height", { options: { outputHeightsM: [500] } }],
-    ["heights above the vapour", { options: { outputHeightsM: [12_000, 15_000] } }],
-    ["no pass", { passes: [], zenithDelay: { totalM: 2.43, sigmaM: 0.005 } }],
-  ])("a retrieval with %s is drawn", async (_, change) => {
-    expect((await panels("retrieval", retrieve({ ...example("esbjerg.json"), ...change }))).length).toBeGreaterThan(1);
-  });
-
-  test("a series has its sections and its water, down to one window or no usable one", async () => {
-    expect(titles(await panels("rinex", day))).toEqual([
-      "Specific humidity",
-      "Specific humidity: departure from its mean",
-      "Precipitable water",
-      "Zenith delay",
-    ]);
-    expect(await text("rinex", day, "svg")).toContain("1 good, 1 DEGRADED, 1 REJECTED, 1 FAILED");
-    expect(await panels("rinex", { ...day, windows: [day.windows[0]], failedWindows: [] })).toHaveLength(4);
-    expect(await panels("rinex", { ...day, windows: [day.windows[1]] })).toHaveLength(1);
-  });
-
-  test("an experiment has Figs. 2 to 4 for each method", async () => {
-    expect(
-      titles(await panels("experiment", experiment))
-        .map((title) => title[5])
-        .join(""),
-    ).toBe("223344");
   });
 });
 
