@@ -1,7 +1,7 @@
 import { SECONDS_PER_DAY } from "./constants.js";
 
 // A name ending in `gpsS` or `GpsS` is GPS time in seconds since 1980-01-06, which has no leap seconds.
-const GPS_ORIGIN_UNIX_S = 315_964_800;
+export const GPS_ORIGIN_UNIX_S = 315_964_800;
 export const SECONDS_PER_WEEK = 7 * SECONDS_PER_DAY;
 
 /** The months at whose start UTC fell one more second behind GPS time (IERS Bulletin C). */
