@@ -14,9 +14,9 @@ Example:
   REDIS_URL=redis://127.0.0.1:6379 PORT=8080 raysonde api`,
     )
     .action(() =>
-      runDaemon("api", async (settings, log) => {
+      runDaemon("api", async (settings, log, report) => {
         const { startApi } = await import("../http/server.js");
-        const api = await startApi(settings, log);
+        const api = await startApi(settings, log, report);
         if (process.connected) process.send?.({ url: api.url }); // for `raysonde serve`
         return api;
       }),

@@ -16,6 +16,15 @@ function exitOnFault(error: unknown): never {
   throw error;
 }
 
+/** EX_CONFIG of sysexits.h: starting the process again cannot help. */
+export const BAD_SETTING_EXIT_CODE = 78;
+
+/** For a setting that proves wrong only once Redis has come. */
+function exitOnBadSetting({ message }: Error): never {
+  console.error(`raysonde: ${message}`);
+  process.exit(BAD_SETTING_EXIT_CODE);
+}
+
 interface Part {
   close(): Promise<void>;
 }
@@ -23,16 +32,18 @@ interface Part {
 /** Runs one part of the service until it is asked to stop, then drains it. */
 export async function runDaemon(
   name: string,
-  start: (settings: Settings, log: Logger) => Promise<Part>,
+  start: (settings: Settings, log: Logger, report: (error: Error) => void) => Promise<Part>,
 ): Promise<void> {
   const stop = stopRequested();
-  const [{ readSettings }, { createLog }] = await Promise.all([
+  const [{ readSettings }, { createLog, outageReporter }, { checkDatabase }] = await Promise.all([
     import("../jobs/settings.js"),
     import("../jobs/log.js"),
+    import("../jobs/redis/connection.js"),
   ]);
   const settings = readSettings();
   const log = createLog(name, settings.logLevel);
-  const part = await start(settings, log).catch(exitOnFault);
+  await checkDatabase(settings);
+  const part = await start(settings, log, outageReporter(log, exitOnBadSetting)).catch(exitOnFault);
   await stop;
   log.info("draining");
   await part.close();

@@ -12,6 +12,7 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./serve.js"),
   import("./api.js"),
   import("./worker.js"),
+  import("./prune.js"),
   import("./submit.js"),
 ];
 

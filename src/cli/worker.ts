@@ -14,9 +14,9 @@ Example:
   REDIS_URL=redis://127.0.0.1:6379 raysonde worker`,
     )
     .action(() =>
-      runDaemon("worker", async (settings, log) => {
+      runDaemon("worker", async (settings, log, report) => {
         const { startWorker } = await import("../jobs/worker.js");
-        return startWorker(settings, log);
+        return startWorker(settings, log, report);
       }),
     );
 }

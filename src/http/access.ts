@@ -1,7 +1,9 @@
 import { createHash, timingSafeEqual } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { BlockList, isIPv6 } from "node:net";
 import rateLimit from "@fastify/rate-limit";
 import type { FastifyInstance, FastifyRequest } from "fastify";
+import { decodeText } from "../formats/text/decode.js";
 import { ProblemError } from "../jobs/problems.js";
 import type { Settings } from "../jobs/settings.js";
 
@@ -24,19 +26,26 @@ interface Key {
 
 const sha256 = (text: string) => createHash("sha256").update(text).digest();
 
-function parseKeys(setting: string): Key[] {
-  const entries = setting.split(/[\s,]+/).filter(Boolean);
-  if (!entries.length) throw new Error("RAYSONDE_API_KEYS holds no key. Give KEY or OWNER:KEY, parted by commas.");
-  const keys = entries.map((entry, i) => {
+function parseKeys(source: string, text: string): Key[] {
+  const entries = text.split(/[\s,]+/).filter(Boolean);
+  if (!entries.length) throw new Error(`${source} holds no key. Give KEY or OWNER:KEY, parted by commas or lines.`);
+  return entries.map((entry, i) => {
     const [, name, secret] = /^(?:([\w.-]{1,64}):)?([!-9;-~][!-~]*(?<!:))$/.exec(entry) ?? [];
-    if (!secret) throw new Error(`Entry ${i + 1} of RAYSONDE_API_KEYS is not KEY or OWNER:KEY in printable ASCII.`);
+    if (!secret) throw new Error(`Entry ${i + 1} of ${source} is not KEY or OWNER:KEY in printable ASCII.`);
     const owner = name ?? `key-${sha256(`owner ${secret}`).toString("hex", 0, 12)}`;
     return { owner, digest: sha256(secret), short: secret.length < SHORTEST_SAFE_KEY };
   });
-  if (keys.some((key) => keys.some(({ owner, digest }) => digest.equals(key.digest) && owner !== key.owner))) {
-    throw new Error("RAYSONDE_API_KEYS gives one key to two owners.");
+}
+
+function keysInFile(path: string): Key[] {
+  let text: string;
+  try {
+    text = decodeText(readFileSync(path));
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new Error(`Cannot read RAYSONDE_API_KEYS_FILE, ${path} (${code ?? message}).`);
   }
-  return keys;
+  return parseKeys("RAYSONDE_API_KEYS_FILE", text.replace(/(^|\s)#.*/gm, "$1"));
 }
 
 function isLoopback(host: string): boolean {
@@ -47,11 +56,21 @@ function isLoopback(host: string): boolean {
 }
 
 /** The service's keys. Throws if it would stand open to the network by accident. */
-export function readKeys({ apiKeys, host, allowAnonymous }: Settings): Key[] {
-  if (apiKeys) return parseKeys(apiKeys);
-  if (isLoopback(host) || allowAnonymous) return [];
+export function readKeys({ apiKeys, apiKeysFile, host, allowAnonymous }: Settings): Key[] {
+  const keys = [
+    ...(apiKeys ? parseKeys("RAYSONDE_API_KEYS", apiKeys) : []),
+    ...(apiKeysFile ? keysInFile(apiKeysFile) : []),
+  ];
+  const owners = new Map(keys.map(({ digest, owner }) => [digest.toString("hex"), owner]));
+  if (keys.some(({ digest, owner }) => owners.get(digest.toString("hex")) !== owner)) {
+    throw new Error("The API keys give one key to two owners.");
+  }
+  if (keys.length || isLoopback(host) || allowAnonymous) return keys;
   throw new Error(`HOST=${host} is beyond loopback. Set RAYSONDE_API_KEYS, or RAYSONDE_ALLOW_ANONYMOUS=true.`);
 }
+
+export const ownersOf = (keys: Key[]): string[] =>
+  keys.length ? [...new Set(keys.map(({ owner }) => owner))] : [LOCAL_OWNER];
 
 function ownerOf(request: FastifyRequest, keys: Key[]): string {
   if (!keys.length) return LOCAL_OWNER;
@@ -61,8 +80,7 @@ function ownerOf(request: FastifyRequest, keys: Key[]): string {
 }
 
 /** Puts every route of a scope behind the keys and the rate limit. */
-export async function guard(app: FastifyInstance, settings: Settings): Promise<void> {
-  const keys = readKeys(settings);
+export async function guard(app: FastifyInstance, keys: Key[], settings: Settings): Promise<void> {
   if (keys.some(({ short }) => short)) app.log.warn(`An API key has under ${SHORTEST_SAFE_KEY} characters.`);
   const { mostRequestsPerMinute: max } = settings;
   await app.register(rateLimit, {

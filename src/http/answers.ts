@@ -1,11 +1,14 @@
+import { pipeline, Readable } from "node:stream";
+import { createGunzip, gunzipSync } from "node:zlib";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type { JobClient } from "../jobs/client.js";
-import { draft, type Sender } from "../jobs/draft.js";
-import { ProblemError } from "../jobs/problems.js";
-import type { JobInput } from "../jobs/store/input.js";
+import { unpackedBytes } from "../jobs/store/json.js";
 import { type JobRecord, summarise } from "../jobs/store/record.js";
-import { isUnfinished, type JobKind } from "../schemas/job.js";
+import { PIECE_BYTES } from "../jobs/store/values.js";
 import type { Problem } from "../schemas/problem.js";
+import type { Context } from "./context.js";
+import { removed } from "./helpers/chores.js";
+import { SMALL_BYTES } from "./memory.js";
 
 export const LONGEST_WAIT_S = 120;
 const RETRY_AFTER_S = 2;
@@ -16,20 +19,8 @@ export function sendProblem(reply: FastifyReply, problem: Problem): FastifyReply
   return reply.code(problem.status).type("application/problem+json").send(JSON.stringify(problem));
 }
 
-export function senderOf({ owner, id, headers }: FastifyRequest): Sender {
-  // The header's draft standard puts the key in quotes; most clients do not.
-  const idempotencyKey = (headers["idempotency-key"] as string | undefined)?.replace(/^"(.*)"$/, "$1");
-  if (idempotencyKey !== undefined && !(idempotencyKey.length >= 1 && idempotencyKey.length <= 255)) {
-    throw new ProblemError(
-      "bad-request",
-      `Idempotency-Key has ${idempotencyKey.length} characters; expected 1 to 255.`,
-    );
-  }
-  return { owner, requestId: id, idempotencyKey };
-}
-
 /** RFC 7240: a preference that cannot be read is ignored. */
-function waitS({ headers }: FastifyRequest): number {
+export function waitS({ headers }: FastifyRequest): number {
   const asked = /(?:^|[,;])\s*wait\s*=\s*"?(\d+(?:\.\d+)?)/i.exec(String(headers.prefer ?? ""));
   return Math.min(Number(asked?.[1] ?? 0), LONGEST_WAIT_S);
 }
@@ -41,27 +32,41 @@ export function awaitJob(jobs: JobClient, reply: FastifyReply, record: JobRecord
   return jobs.wait(record, 1000 * seconds, () => reply.raw.closed);
 }
 
-/** The stored result is JSON already, so it is spliced in and not parsed. */
-export function sendJob(reply: FastifyReply, record: JobRecord, result?: string): FastifyReply {
-  const summary = JSON.stringify(summarise(record));
-  const body = result === undefined ? summary : `${summary.slice(0, -1)},"result":${result}}`;
-  return reply.type("application/json").send(body);
+/** Whether a result's first piece is all of it, and quick to parse. */
+const isSmall = (head: Buffer) => head.length < PIECE_BYTES && unpackedBytes(head) <= SMALL_BYTES;
+
+/** A small result, gzipped, to work on here; else the helper that is to fetch it. */
+export async function smallResult(jobs: JobClient, entryId: string): Promise<Buffer | "largeResults"> {
+  const head = await jobs.resultPiece(entryId, 0);
+  return head.length && isSmall(head) ? head : "largeResults";
 }
 
-/** Queues a job and answers 202, or 200 if the client waits and the job ends in time. */
-export async function submit(jobs: JobClient, reply: FastifyReply, kind: JobKind, input: JobInput) {
-  const { request } = reply;
-  const { record, repeated } = await jobs.submit(draft(kind, input, senderOf(request)));
-  request.log.info({ jobId: record.id, kind, repeated }, "job accepted");
-  reply.header("location", `/v1/jobs/${record.id}`);
-  if (repeated) reply.header("idempotent-replayed", "true");
-
-  const job = await awaitJob(jobs, reply, record);
-  const result = await jobs.result(job).catch(() => undefined);
-  // The job stands accepted even if its result cannot be read just now. The client then polls as for any other.
-  if (job.status === "successful" && result === undefined) {
-    const { finishedMs, expiresMs, grade, ...unfinished } = job;
-    return sendJob(reply.code(202), { ...unfinished, status: "running" });
+async function* resultText(jobs: JobClient, id: string, head: Buffer): AsyncGenerator<Buffer> {
+  async function* pieces() {
+    let piece = head;
+    for (let index = 1; piece.length; piece = await jobs.resultPiece(id, index++)) yield piece;
   }
-  return sendJob(reply.code(waitS(request) && !isUnfinished(job.status) ? 200 : 202), job, result);
+  yield* pipeline(Readable.from(pieces(), { highWaterMark: 1 }), createGunzip({ chunkSize: 65_536 }), () => {});
+}
+
+export const sendSummary = (reply: FastifyReply, record: JobRecord): FastifyReply =>
+  reply.type("application/json").send(JSON.stringify(summarise(record)));
+
+/** The job, with its result if it has one. That is JSON already, so it is spliced in; a large one as it is read. */
+export async function sendJob({ jobs, answers }: Context, reply: FastifyReply, job: JobRecord): Promise<FastifyReply> {
+  if (job.status !== "successful") return sendSummary(reply, job);
+  const head = await jobs.resultPiece(job.id, 0);
+  if (!head.length) throw removed();
+  answers.claimFor(reply).resize(isSmall(head) ? unpackedBytes(head) : SMALL_BYTES);
+  const [before, after] = [`${JSON.stringify(summarise(job)).slice(0, -1)},"result":`, "}"].map((text) =>
+    Buffer.from(text),
+  );
+  reply.type("application/json; charset=utf-8");
+  if (isSmall(head)) return reply.send(Buffer.concat([before, gunzipSync(head), after]));
+  async function* body() {
+    yield before;
+    yield* resultText(jobs, job.id, head);
+    yield after;
+  }
+  return reply.send(Readable.from(body(), { objectMode: false }));
 }

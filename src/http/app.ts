@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
+import compress from "@fastify/compress";
 import Fastify, {
   type FastifyBaseLogger,
   type FastifyError,
@@ -10,11 +11,13 @@ import Fastify, {
 } from "fastify";
 import type { JobClient } from "../jobs/client.js";
 import { ProblemError, problem, toProblem } from "../jobs/problems.js";
-import type { Settings } from "../jobs/settings.js";
+import { MB, type Settings } from "../jobs/settings.js";
 import { webFiles } from "../web/files.js";
-import { guard } from "./access.js";
+import { guard, ownersOf, readKeys } from "./access.js";
 import { LONGEST_WAIT_S, sendProblem } from "./answers.js";
-import { BodyReader } from "./body.js";
+import { BodyReader } from "./bodies/reader.js";
+import { Helpers } from "./helpers/helpers.js";
+import { MemoryBudget } from "./memory.js";
 import { collectMetrics } from "./metrics.js";
 import { registerDocs } from "./openapi.js";
 import { batchRoute } from "./routes/batch.js";
@@ -29,6 +32,8 @@ import { compileValidator } from "./validation.js";
 /** A day's files over a slow link take long; a silent one is dropped much sooner. */
 const LONGEST_UPLOAD_MS = 30 * 60_000;
 const LONGEST_SILENCE_MS = (LONGEST_WAIT_S + 30) * 1000;
+const MOST_ANSWER_BYTES = 128 * MB;
+const MOST_CONNECTIONS = 10_000;
 
 function requestId({ headers }: IncomingMessage): string {
   const given = String(headers["x-request-id"] ?? "");
@@ -40,7 +45,8 @@ function answerError(error: FastifyError, request: FastifyRequest, reply: Fastif
   const refusal = fromFastify
     ? problem(error.statusCode === 415 ? "unsupported-media" : "bad-request", error.message)
     : toProblem(error);
-  if (refusal.status === 500) request.log.error({ fault: error.stack }, "request met an internal fault");
+  if (refusal.status === 500 && !(error instanceof ProblemError))
+    request.log.error({ fault: error.stack }, "request met an internal fault");
   sendProblem(reply, refusal);
 }
 
@@ -56,6 +62,7 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2000 },
   });
+  app.server.maxConnections = MOST_CONNECTIONS;
   // Routes read their own bodies, each within its limits.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", (_request, _body, done) => done(null));
@@ -69,15 +76,23 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
     reply.header("x-request-id", request.id).header("x-content-type-options", "nosniff");
   });
 
-  const context = { jobs, bodies: new BodyReader(settings) };
-  const renderMetrics = collectMetrics(app, jobs);
+  // Digits hardly repeat, so a longer search for repeats would cost much and save little.
+  const zlibOptions = { level: 1 };
+  await app.register(compress, { encodings: ["gzip", "identity"], zlibOptions, globalDecompression: false });
+
+  const helpers = new Helpers(settings, jobs);
+  app.addHook("onClose", () => helpers.close());
+  const answers = new MemoryBudget(MOST_ANSWER_BYTES, "Too many large results are on their way to clients.");
+  const context = { jobs, helpers, answers, bodies: new BodyReader(settings) };
+  const keys = readKeys(settings);
+  const renderMetrics = collectMetrics(app, jobs, settings);
   await registerDocs(app);
-  healthRoutes(app, context);
+  healthRoutes(app, context, ownersOf(keys));
   for (const { path, headers, body } of webFiles()) {
     app.get(path, { schema: { hide: true } }, (_request, reply) => reply.headers(headers).send(body));
   }
   await app.register(async (guarded) => {
-    await guard(guarded, settings);
+    await guard(guarded, keys, settings);
     for (const routes of [submissionRoutes, batchRoute, listRoutes, jobRoutes, priorRoutes]) routes(guarded, context);
     metricsRoute(guarded, renderMetrics);
   });

@@ -7,7 +7,9 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { JobClient } from "../jobs/client.js";
-import type { BodyReader } from "./body.js";
+import type { BodyReader } from "./bodies/reader.js";
+import type { Helpers } from "./helpers/helpers.js";
+import type { MemoryBudget } from "./memory.js";
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -21,4 +23,7 @@ export type App = FastifyInstance<
 export interface Context {
   jobs: JobClient;
   bodies: BodyReader;
+  helpers: Helpers;
+  /** For the results that are on their way to clients. */
+  answers: MemoryBudget;
 }

@@ -13,8 +13,8 @@ const MEANINGS = {
   413: "Past a limit on size.",
   415: "A body or an encoding that the route does not take.",
   422: "A fault of the content; errors names the fields.",
-  429: "Past the rate limit, or the queue is full. Wait for Retry-After.",
-  503: "Redis is down, frozen or full. Wait for Retry-After.",
+  429: "The service is busy, and stored nothing. Wait for Retry-After.",
+  503: "Redis is down or frozen, or its memory or disk is full. Wait for Retry-After.",
 };
 
 export const problemAnswer = (description: string) => ({

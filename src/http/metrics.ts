@@ -1,6 +1,8 @@
 import type { FastifyInstance } from "fastify";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, type Metric, Registry } from "prom-client";
 import type { JobClient } from "../jobs/client.js";
+import { readDisk } from "../jobs/redis/capacity.js";
+import type { Settings } from "../jobs/settings.js";
 import { DURATION_BOUNDS_S, type LaneState, type Stats, type Tally } from "../jobs/store/stats.js";
 import { JobKind } from "../schemas/job.js";
 
@@ -33,10 +35,22 @@ function durations(tally: Tally): Metric {
 }
 
 /** The figures of the whole service, from Redis. Without them, only that Redis is down. */
-function serviceMetrics(stats: Stats | undefined): Registry {
+function serviceMetrics(stats: Stats | undefined, failedWriteCount: number, freeBytes?: number): Registry {
   const registry = new Registry();
   const registers = [registry];
-  new Gauge({ name: "raysonde_redis_up", help: "1 if Redis answers.", registers }).set(stats ? 1 : 0);
+  const figures: [name: string, help: string, value: number | undefined][] = [
+    ["redis_up", "1 if Redis answers.", stats ? 1 : 0],
+    ["redis_memory_used_bytes", "Redis's used_memory.", stats?.memory?.usedBytes],
+    ["redis_memory_limit_bytes", "Redis's maxmemory, or 0. Posts stop at 90 % of it.", stats?.memory?.limitBytes],
+    ["redis_disk_free_bytes", "Free on the disk of Redis's folder.", freeBytes],
+    ["pending_bytes", "What uploads and unfinished jobs have added to Redis.", stats?.pendingBytes],
+    ["stations_quiet", "Stations whose next piece is overdue.", stats?.quietStationCount],
+  ];
+  for (const [name, help, value] of figures) {
+    if (value !== undefined) new Gauge({ name: `raysonde_${name}`, help, registers }).set(value);
+  }
+  const help = "Writes of this process that Redis failed or had no room for.";
+  new Counter({ name: "raysonde_redis_failed_writes_total", help, registers }).inc(failedWriteCount);
   if (!stats) return registry;
   for (const [name, help, field] of GAUGES) {
     const gauge = new Gauge({ name, help, labelNames: ["lane"], registers });
@@ -54,7 +68,7 @@ function serviceMetrics(stats: Stats | undefined): Registry {
 }
 
 /** Times every request of the app. Gives a function that renders all the metrics for Prometheus. */
-export function collectMetrics(app: FastifyInstance, jobs: JobClient): () => Promise<string> {
+export function collectMetrics(app: FastifyInstance, jobs: JobClient, settings: Settings): () => Promise<string> {
   const own = new Registry();
   collectDefaultMetrics({ register: own });
   const requests = new Histogram({
@@ -69,5 +83,11 @@ export function collectMetrics(app: FastifyInstance, jobs: JobClient): () => Pro
     requests.observe(labels, elapsedTime / 1000);
     log.debug({ ...labels, elapsedMs: elapsedTime }, "request answered");
   });
-  return async () => Registry.merge([serviceMetrics(await jobs.stats().catch(() => undefined)), own]).metrics();
+  return async () => {
+    const [stats, disk] = await Promise.all([
+      jobs.store.stats().catch(() => undefined),
+      readDisk(settings.redis.folder),
+    ]);
+    return Registry.merge([serviceMetrics(stats, jobs.failedWriteCount, disk?.freeBytes), own]).metrics();
+  };
 }

@@ -11,9 +11,13 @@ function urlOf(host: string, port: number): string {
 }
 
 /** Listens, whether or not Redis is there yet. Closing lets the requests in hand finish. */
-export async function startApi(settings: Settings, log: Logger): Promise<{ url: string; close(): Promise<void> }> {
+export async function startApi(
+  settings: Settings,
+  log: Logger,
+  report: (error: Error) => void,
+): Promise<{ url: string; close(): Promise<void> }> {
   const { host, port, drainMs } = settings;
-  const jobs = new JobClient(settings, log);
+  const jobs = new JobClient(settings, log, report);
   const app = await buildApp(settings, jobs, log);
   await app.listen({ host, port }).catch((error: NodeJS.ErrnoException) => {
     const reason = error.code === "EADDRINUSE" ? "the port is in use" : error.message;

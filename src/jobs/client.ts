@@ -1,95 +1,105 @@
 import type { Redis } from "ioredis";
+import pLimit from "p-limit";
 import type { Logger } from "pino";
-import { InputError } from "../errors.js";
-import { isUnfinished, type StoredPrior } from "../schemas/job.js";
-import type { JobQuery, Page } from "../schemas/listing.js";
-import { outageReporter } from "./log.js";
+import { isUnfinished } from "../schemas/job.js";
+import { RedisLink } from "./link.js";
 import { ProblemError } from "./problems.js";
 import { LaneQueue } from "./queue.js";
-import { auditOnConnect } from "./redis/audit.js";
-import { connect, withDeadline } from "./redis/connection.js";
+import { watchRedis } from "./redis/audit.js";
+import { keyOf } from "./redis/connection.js";
 import { LANES, type Lane, MB, type Settings } from "./settings.js";
-import { type Accepted, accept, claimKey, type Draft, probeAccept } from "./store/accept.js";
+import { type Accepted, accept, claimKey, type Draft } from "./store/accept.js";
 import { finish, remove } from "./store/lifecycle.js";
-import { getJob, getResult, latestJob, listJobs } from "./store/lookup.js";
-import { deletePrior, describePriors } from "./store/priors.js";
+import { getJob, latestEntry, listJobs } from "./store/lookup.js";
+import { deletePrior, describePrior, listPriors } from "./store/priors.js";
 import type { JobRecord } from "./store/record.js";
-import { laneState, readStats, type Stats } from "./store/stats.js";
+import { probe } from "./store/room.js";
+import { deleteStation, getStation, listStations, listWindows, putStation } from "./store/stations.js";
+import { laneState, readStats } from "./store/stats.js";
+import { PIECE_BYTES, readPiece, readValue } from "./store/values.js";
+import { Upload } from "./upload.js";
 import { Waiters } from "./waiters.js";
 
-const DEADLINE_MS = 2000;
-/** A deadline allows for a link to Redis as slow as 10 MB a second. */
-const BYTES_PER_MS = 10_000;
-const RESULT_DEADLINE_MS = 30_000;
 const REPLICA_WAIT_MS = 1000;
 const LOOK_AGAIN_MS = 1000;
+const MOST_PIECES_IN_FLIGHT = 4;
+/** Readiness asks for room for this much: more than a post, with the buffers that it fills in Redis. */
+const ORDINARY_POST_BYTES = MB;
 
-/** The API's side of the jobs. Every method answers in time, or throws the problem `unavailable`. */
+/** The store's functions that an API calls as they are. */
+const bindStore = (link: RedisLink) => ({
+  list: link.bind(listJobs),
+  latest: link.bind(latestEntry),
+  stats: link.bind(readStats),
+  priors: { get: link.bind(describePrior), list: link.bind(listPriors), delete: link.bind(deletePrior, "write") },
+  stations: {
+    get: link.bind(getStation),
+    list: link.bind(listStations),
+    windows: link.bind(listWindows),
+    put: link.bind(putStation, "write"),
+    delete: link.bind(deleteStation, "write"),
+  },
+});
+
+/** The API's side of the jobs. Every method answers, or throws the problem `unavailable` once Redis is unwell. */
 export class JobClient {
-  private readonly redis: Redis;
-  /** Large inputs and results go their own way, so that small posts do not stand behind them. */
-  private readonly bulk: Redis;
-  private readonly subscriber: Redis;
+  readonly store: ReturnType<typeof bindStore>;
+  private readonly link: RedisLink;
   private readonly queues: Record<Lane, LaneQueue>;
   private readonly waiters: Waiters;
   private readonly replicaWaits = new Map<Redis, Promise<number>>();
-  private readonly report: (error: Error) => void;
+  private readonly piecesInFlight = pLimit(MOST_PIECES_IN_FLIGHT);
 
   constructor(
     private readonly settings: Settings,
     log: Logger,
+    report: (error: Error) => void,
   ) {
-    this.report = outageReporter(log);
-    [this.redis, this.bulk, this.subscriber] = [1, 2, 3].map(() => connect(settings, "hasty", this.report));
-    auditOnConnect(this.redis, log);
-    const queues = LANES.map((lane) => [lane, new LaneQueue(lane, this.redis, this.report)]);
-    this.queues = Object.fromEntries(queues);
-    this.waiters = new Waiters(this.subscriber);
+    this.link = new RedisLink(settings, report);
+    this.store = bindStore(this.link);
+    watchRedis(this.link.main, settings.redis.folder, log);
+    this.queues = Object.fromEntries(LANES.map((lane) => [lane, new LaneQueue(lane, this.link.main, report)])) as never;
+    this.waiters = new Waiters(this.link.subscriber);
   }
 
-  private async ask<T>(answer: Promise<T>, deadlineMs = DEADLINE_MS): Promise<T> {
-    try {
-      return await withDeadline(answer, deadlineMs);
-    } catch (error) {
-      if (error instanceof ProblemError || error instanceof InputError) throw error;
-      this.report(error as Error);
-      const state = (error as Error).message.includes("OOM") ? "is full" : "is not answering, or takes no writes";
-      throw new ProblemError("unavailable", `Redis ${state}. Try again.`);
-    }
+  get failedWriteCount(): number {
+    return this.link.failedWriteCount;
+  }
+
+  openUpload(): Upload {
+    return new Upload(this.link, this.piecesInFlight);
   }
 
   /** Stores and queues jobs. Gives each one's record, or the error that refused it. */
   async submitAll(drafts: Draft[]): Promise<(Accepted | Error)[]> {
-    const bytes = drafts.reduce((sum, { input }) => sum + input.length, 0);
-    const redis = bytes > MB ? this.bulk : this.redis;
-    // A frozen Redis runs what it was sent when it thaws. Asking first keeps refused jobs from running later.
-    await this.ask(this.redis.ping());
-    const deadlineMs = DEADLINE_MS + bytes / BYTES_PER_MS;
-    const storing = drafts.map((draft) =>
-      this.ask(accept(redis, draft, this.settings.mostQueued[draft.lane]), deadlineMs),
-    );
+    const { link } = this;
+    const { mostQueued } = this.settings;
+    const sizeBytes = drafts.reduce((sum, { request }) => sum + request.length, 0);
+    const redis = sizeBytes > PIECE_BYTES ? link.bulk : link.main;
+    await link.assertWritable(sizeBytes);
+    // A large request is sent ahead of the script that would refuse it.
+    if (sizeBytes > ORDINARY_POST_BYTES) await link.ask(probe(link.main, sizeBytes, mostQueued), "write");
+    const storing = drafts.map((draft) => link.ask(accept(redis, draft, mostQueued[draft.lane]), "write"));
     const outcomes = await Promise.all(storing.map((stored) => stored.catch((error: Error) => error)));
     const records = outcomes.flatMap((outcome) => (outcome instanceof Error ? [] : [outcome.record]));
     if (!records.length) return outcomes;
-    const idsOf = (lane: Lane) =>
-      records.filter((job) => job.lane === lane && job.status === "accepted").map(({ id }) => id);
+    const newIn = (lane: Lane) => records.filter((job) => job.lane === lane && job.status === "accepted");
     // The job is safe once stored: a worker queues any that this step misses.
-    const queued = this.ask(Promise.all(LANES.map((lane) => this.queues[lane].add(idsOf(lane))))).catch(() => {});
-    await Promise.all([queued, this.replicated(redis, deadlineMs)]);
+    const queued = link.ask(Promise.all(LANES.map((lane) => this.queues[lane].add(newIn(lane))))).catch(() => {});
+    await Promise.all([queued, this.replicated(redis)]);
     return outcomes;
   }
 
-  private async replicated(redis: Redis, deadlineMs: number): Promise<void> {
+  private async replicated(redis: Redis): Promise<void> {
     const wanted = this.settings.replicaCount;
     if (!wanted) return;
     // WAIT holds its connection, so posts share one. Answers come in order: one still due covers our writes.
     let waiting = this.replicaWaits.get(redis);
     if (!waiting) {
-      const waitMs = Math.ceil(deadlineMs - DEADLINE_MS + REPLICA_WAIT_MS);
-      waiting = redis.wait(wanted, waitMs).finally(() => this.replicaWaits.delete(redis));
+      waiting = redis.wait(wanted, REPLICA_WAIT_MS).finally(() => this.replicaWaits.delete(redis));
       this.replicaWaits.set(redis, waiting);
     }
-    const count = await this.ask(waiting, deadlineMs);
+    const count = await this.link.ask(waiting, "write");
     if (count < wanted) throw new ProblemError("unavailable", `Only ${count} of ${wanted} Redis replicas answered.`);
   }
 
@@ -100,11 +110,11 @@ export class JobClient {
   }
 
   claimBatchKey(owner: string, key: string, fingerprint: string): Promise<void> {
-    return this.ask(claimKey(this.redis, owner, key, fingerprint, this.settings.retentionMs));
+    return this.link.ask(claimKey(this.link.main, owner, key, fingerprint, this.settings.retentionMs));
   }
 
   async get(owner: string, id: string): Promise<JobRecord> {
-    const record = await this.ask(getJob(this.redis, owner, id));
+    const record = await this.link.ask(getJob(this.link.main, owner, id));
     if (!record) throw new ProblemError("not-found", "There is no such job. It may have expired or been removed.");
     return record;
   }
@@ -122,7 +132,7 @@ export class JobClient {
         seen.id,
         Math.min(LOOK_AGAIN_MS, Math.max(end - performance.now(), 0)),
       );
-      const now = await this.ask(getJob(this.redis, seen.owner, seen.id)).catch(() => seen);
+      const now = await this.link.ask(getJob(this.link.main, seen.owner, seen.id)).catch(() => seen);
       seen = now ?? { ...seen, status: "dismissed" };
       if (!again || !isUnfinished(seen.status)) cancel();
       await ended;
@@ -130,55 +140,38 @@ export class JobClient {
     return seen;
   }
 
-  /** JSON text; nothing if the job has no result, or has just been removed. */
-  async result({ id, kind, status }: JobRecord): Promise<string | undefined> {
-    if (status !== "successful") return undefined;
-    return this.ask(getResult(kind === "retrieval" ? this.redis : this.bulk, id), RESULT_DEADLINE_MS);
+  /** A piece of the gzipped result of a job or window. It is empty past the end, or if there is no result. */
+  resultPiece(id: string, index: number): Promise<Buffer> {
+    const redis = index ? this.link.bulk : this.link.main;
+    return this.link.ask(readPiece(redis, keyOf("result", id), index));
+  }
+
+  /** All of it; nothing if it has been removed. */
+  result(id: string): Promise<Buffer | undefined> {
+    return this.link.ask(readValue(this.link.bulk, keyOf("result", id)));
   }
 
   /** Dismisses an unfinished job and gives it; removes a finished one and gives nothing. */
   async dismissOrRemove(record: JobRecord): Promise<JobRecord | undefined> {
+    const { link } = this;
     if (!isUnfinished(record.status)) {
-      await this.ask(remove(this.redis, record.id));
+      await link.ask(remove(link.main, record.id));
       return undefined;
     }
-    const dismissed = await this.ask(finish(this.redis, record, { status: "dismissed" }, this.settings));
-    await this.ask(this.queues[record.lane].remove(record.id)).catch(() => {});
+    const dismissed = await link.ask(finish(link.main, record, { status: "dismissed" }, this.settings));
+    await link.ask(this.queues[record.lane].remove(record.id)).catch(() => {});
     // If it ended just now, the caller meant to stop it and not to destroy a result.
-    return dismissed ?? this.get(record.owner, record.id);
+    return typeof dismissed === "string" ? this.get(record.owner, record.id) : dismissed;
   }
 
-  list(owner: string, query: JobQuery, profiles?: boolean): Promise<Page<JobRecord>> {
-    return this.ask(listJobs(this.redis, owner, query, profiles));
-  }
-
-  latest(owner: string, stationId: string): Promise<JobRecord | undefined> {
-    return this.ask(latestJob(this.redis, owner, stationId));
-  }
-
-  priors(owner: string, name?: string): Promise<StoredPrior[]> {
-    return this.ask(describePriors(this.redis, owner, name));
-  }
-
-  deletePrior(owner: string, name: string): Promise<boolean> {
-    return this.ask(deletePrior(this.redis, owner, name));
-  }
-
-  /** Throws unless a retrieval would be accepted and run. */
-  async assertReady(): Promise<void> {
-    const [{ workerCount }] = await this.ask(
-      Promise.all([
-        laneState(this.redis, "retrieval"),
-        probeAccept(this.redis, "retrieval", this.settings.mostQueued.retrieval),
-        this.bulk.ping(),
-        this.replicated(this.redis, DEADLINE_MS),
-      ]),
-    );
+  /** Takes the steps of a post, short of storing it. Throws unless one by any of these owners would be accepted and run. */
+  async assertReady(owners: string[]): Promise<void> {
+    const { link } = this;
+    await link.assertWritable(ORDINARY_POST_BYTES);
+    await link.ask(probe(link.main, ORDINARY_POST_BYTES, this.settings.mostQueued, owners));
+    await this.replicated(link.main);
+    const { workerCount } = await link.ask(laneState(link.main, "retrieval"));
     if (!workerCount) throw new ProblemError("unavailable", "No worker is running.");
-  }
-
-  stats(): Promise<Stats> {
-    return this.ask(readStats(this.redis));
   }
 
   /** Makes every waiting request answer with its job as it stands. */
@@ -187,6 +180,6 @@ export class JobClient {
   }
 
   close(): void {
-    for (const redis of [this.redis, this.bulk, this.subscriber]) redis.disconnect();
+    this.link.close();
   }
 }

@@ -2,7 +2,8 @@ import type { JobKind } from "../schemas/job.js";
 import { KINDS } from "./kinds.js";
 import { MB } from "./settings.js";
 import type { Draft } from "./store/accept.js";
-import { fingerprint, type JobInput, packInput } from "./store/input.js";
+import type { StoredFile } from "./store/files.js";
+import { fingerprint, type JobInput, packRequest } from "./store/input.js";
 
 /** A larger retrieval can take seconds, and must not stand in front of the ordinary ones. */
 const LARGEST_QUICK_BYTES = 4 * MB;
@@ -14,19 +15,21 @@ export interface Sender {
 }
 
 /** Checks a job's input and makes it ready to store. `pointer` is where the input stands in the body. */
-export function draft(kind: JobKind, input: JobInput, sender: Sender, pointer = ""): Draft {
+export function draft(kind: JobKind, input: JobInput<StoredFile>, sender: Sender, pointer = ""): Draft {
   const { owner, requestId, idempotencyKey: key } = sender;
   const admitted = KINDS[kind].admit(input, pointer);
-  const packed = packInput(input);
-  const { lane } = KINDS[kind];
+  const request = packRequest(input.request);
+  const { lane, inOrder } = KINDS[kind];
   return {
     owner,
     requestId,
     kind,
-    lane: lane === "retrieval" && packed.length > LARGEST_QUICK_BYTES ? "short" : lane,
+    lane: lane === "retrieval" && request.length > LARGEST_QUICK_BYTES ? "short" : lane,
+    inOrder,
     subject: {},
     ...admitted,
-    input: packed,
+    request,
+    files: input.files,
     idempotency: key === undefined ? undefined : { key, fingerprint: fingerprint(kind, input) },
   };
 }

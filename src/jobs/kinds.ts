@@ -1,40 +1,29 @@
 import Type from "typebox";
-import type { Prior } from "../priors/prior.js";
 import { check } from "../schemas/check.js";
 import { ExperimentOptions } from "../schemas/experiment.js";
 import { Closed, PriorName } from "../schemas/fields.js";
 import type { JobKind } from "../schemas/job.js";
-import type { Grade, RetrievalResult } from "../schemas/retrieval-result.js";
 import { RinexOptions } from "../schemas/rinex.js";
 import { checkExperimentRequest } from "../validation/experiment.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
 import { checkSeriesRequest } from "../validation/series.js";
 import { checkSimulationRequest } from "../validation/simulation.js";
+import type { RunContext } from "./run/context.js";
+import type { Yield } from "./run/yield.js";
 import type { Lane } from "./settings.js";
 import type { Draft } from "./store/accept.js";
+import type { StoredFile } from "./store/files.js";
 import type { JobInput } from "./store/input.js";
 import { timeMs } from "./store/record.js";
 
-export interface RunContext {
-  prior?: Prior;
-  onProgress(fraction: number): void;
-}
-
-export interface Product {
-  result: unknown;
-  /** The profiles within the result, in order of time. */
-  profiles?: RetrievalResult[];
-  grade?: Grade;
-  /** A prior to store. */
-  prior?: Prior;
-}
-
-interface Kind {
+export interface Kind {
   lane: Lane;
+  /** The jobs of one station run one after another, in the order of acceptance. */
+  inOrder?: boolean;
   /** In the API: refuses bad input before it is queued, and says what the job concerns. */
-  admit(input: JobInput, pointer: string): Partial<Pick<Draft, "subject" | "uses" | "builds">>;
+  admit(input: JobInput<StoredFile>, pointer: string): Partial<Pick<Draft, "subject" | "uses" | "builds">>;
   /** In a sandbox. Each loads its own numerics, which the API never needs. */
-  run(input: JobInput, context: RunContext): Promise<Product>;
+  run(input: JobInput, context: RunContext): Promise<Yield>;
 }
 
 const PriorUpload = Closed({ name: PriorName });

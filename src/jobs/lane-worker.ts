@@ -1,26 +1,36 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Worker } from "bullmq";
+import { DelayedError, type Job as QueueEntry, Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import { problem } from "./problems.js";
 import { QUEUE_PREFIX } from "./queue.js";
 import { connect } from "./redis/connection.js";
+import { storeCalls, type Trace } from "./run/calls.js";
+import type { JobTask } from "./run/perform.js";
 import type { TaskEnd } from "./sandbox/messages.js";
 import { Sandbox } from "./sandbox/sandbox.js";
 import type { Lane, Settings } from "./settings.js";
-import { finish, reportProgress, start } from "./store/lifecycle.js";
-import { priorData } from "./store/priors.js";
-import type { JobRecord } from "./store/record.js";
+import { finish, reportProgress, type Started, start } from "./store/lifecycle.js";
+import type { Outcome, Success } from "./store/outcome.js";
 
 /** A job that was running at the death of this many workers is taken for the cause. */
-const MOST_STARTS = 10;
+const MOST_STALLS = 10;
+/** A job that missed a file runs again, as the file may just have been replaced. */
+const MOST_MISSES = 3;
 const REPORT_MS = 500;
+const EARLY_DELAY_MS = 500;
 
-/** Retrievals are so short that several are held at once, to overlap their trips to Redis with the numerics. */
-const HABITS: Record<Lane, { held: number; niceness: number; resident: boolean }> = {
-  retrieval: { held: 4, niceness: 0, resident: true },
-  short: { held: 1, niceness: 5, resident: false },
-  long: { held: 1, niceness: 10, resident: false },
+/** Retrievals are so short that several are in hand at once, to overlap their trips to Redis with the numerics. */
+const LANE_SETUP: Record<Lane, { concurrency: number; niceness: number; resident: boolean; idleMs?: number }> = {
+  retrieval: { concurrency: 4, niceness: 0, resident: true },
+  short: { concurrency: 1, niceness: 5, resident: false, idleMs: 300_000 },
+  long: { concurrency: 1, niceness: 10, resident: false, idleMs: 10_000 },
+};
+
+type End = TaskEnd<Success> & { runS?: number };
+
+const GIVEN_UP: End = {
+  problem: problem("internal", `The job was given up: ${MOST_STALLS} workers stopped while running it.`),
 };
 
 export interface WorkerContext {
@@ -42,17 +52,17 @@ export class LaneWorker {
     private readonly context: WorkerContext,
   ) {
     const { settings, report, sandboxEntry } = context;
-    const { held, ...habits } = HABITS[lane];
-    this.redis = connect(settings, "patient", report);
+    const { concurrency, ...setup } = LANE_SETUP[lane];
+    this.redis = connect(settings, "wait", report);
     const limits = { memoryMb: settings.jobMemoryMb, timeoutMs: settings.timeoutMs[lane] };
-    this.sandbox = new Sandbox({ entry: sandboxEntry, ...limits, ...habits });
-    this.worker = new Worker(lane, (entry) => this.handle(entry.id as string), {
+    this.sandbox = new Sandbox({ entry: sandboxEntry, ...limits, ...setup });
+    this.worker = new Worker(lane, (entry) => this.handle(entry), {
       connection: this.redis,
       prefix: QUEUE_PREFIX,
-      concurrency: held,
+      concurrency,
       lockDuration: settings.lockMs,
       stalledInterval: Math.round(settings.lockMs / 4),
-      maxStalledCount: Number.MAX_SAFE_INTEGER, // the record counts the starts
+      maxStalledCount: Number.MAX_SAFE_INTEGER, // BullMQ counts them, but the outcome is ours to store
       drainDelay: 2,
       runRetryDelay: 500,
     });
@@ -70,44 +80,49 @@ export class LaneWorker {
     if (!this.worker.closing) await this.worker.resume();
   }
 
-  private async handle(id: string): Promise<void> {
-    const started = await start(this.redis, id);
-    if (!started) return;
-    const { record, input } = started;
-    const log = this.context.log.child({ jobId: id, requestId: record.requestId, kind: record.kind });
-    log.debug({ startCount: record.startCount }, "job started");
-    const end = await this.perform(record, input);
-    if (!end) return log.info("job dismissed");
-    const { outcome, fault, runS } = end;
-    if (fault) log.error({ fault }, "job met an internal fault");
-    const stored = await finish(this.redis, record, outcome, { retentionMs: this.context.settings.retentionMs, runS });
-    if (!stored) return log.info("job had ended already");
-    const reason = outcome.status === "failed" ? outcome.error.detail : undefined;
-    log.info({ status: stored.status, grade: stored.grade, reason, runS }, "job finished");
+  private async handle(entry: QueueEntry): Promise<void> {
+    const { retentionMs } = this.context.settings;
+    for (let misses = 0; ; ) {
+      const started = await start(this.redis, entry.id as string);
+      if (started === "ended") return;
+      if (started === "early") {
+        await entry.moveToDelayed(Date.now() + EARLY_DELAY_MS, entry.token);
+        throw new DelayedError();
+      }
+      const { record } = started;
+      const log = this.context.log.child({ jobId: record.id, requestId: record.requestId, kind: record.kind });
+      log.debug({ stallCount: entry.stalledCounter }, "job started");
+      const trace: Trace = { percent: 0 };
+      const end = entry.stalledCounter >= MOST_STALLS ? GIVEN_UP : await this.perform(started, trace);
+      if (!end) return log.info("job dismissed");
+      if (trace.missed && ++misses < MOST_MISSES) continue;
+      if ("fault" in end && end.fault) log.error({ fault: end.fault }, "job met an internal fault");
+
+      const outcome: Outcome = "value" in end ? end.value : { status: "failed", error: end.problem };
+      const { runS } = end;
+      const stored = await finish(this.redis, record, outcome, { retentionMs, runS, ...trace });
+      if (stored === "stale") continue;
+      if (stored === "ended") return log.info("job had ended already");
+      const reason = "problem" in end ? end.problem.detail : undefined;
+      return log.info({ status: stored.status, grade: stored.grade, reason, runS }, "job finished");
+    }
   }
 
   /** Nothing if the job was dismissed meanwhile. */
-  private async perform(record: JobRecord, input: Buffer): Promise<(TaskEnd & { runS?: number }) | undefined> {
-    const { id, kind, priorId, startCount = 1 } = record;
-    if (startCount > MOST_STARTS) {
-      const error = problem("internal", `The job was given up: ${MOST_STARTS} workers stopped while running it.`);
-      return { outcome: { status: "failed", error } };
-    }
+  private async perform({ record, request, files }: Started, trace: Trace): Promise<End | undefined> {
+    const { id, kind, priorId } = record;
     const stop = new AbortController();
-    let percent = 0;
     let wanted = true;
     const reporting = setInterval(async () => {
-      if (this.redis.status !== "ready" || (await reportProgress(this.redis, id, percent).catch(() => true))) return;
+      if (this.redis.status !== "ready") return;
+      if (await reportProgress(this.redis, id, trace.percent).catch(() => true)) return;
       wanted = false;
       stop.abort();
     }, REPORT_MS);
     this.running.add(stop);
     try {
-      const onProgress = (now: number) => {
-        percent = now;
-      };
-      const loadPrior = () => priorData(this.redis, priorId as string);
-      return await this.sandbox.run({ kind, input, priorId }, { signal: stop.signal, loadPrior, onProgress });
+      const task: JobTask = { kind, request, files, priorId };
+      return await this.sandbox.run<Success>(task, storeCalls(this.redis, record, trace), stop.signal);
     } catch (error) {
       if (wanted) throw error;
       return undefined;

@@ -46,6 +46,11 @@ export class ProblemError extends Error {
     super(detail);
     this.problem = problem(name, detail, errors);
   }
+
+  /** A problem that was met elsewhere, as in a sandbox. */
+  static of(met: Problem): ProblemError {
+    return new ProblemError(problemName(met) as ProblemName, met.detail, met.errors);
+  }
 }
 
 /** What the client is told of an error. An unexpected one keeps its details for the log. */

@@ -1,9 +1,9 @@
 import { Queue } from "bullmq";
 import type { Redis } from "ioredis";
-import { PREFIX } from "./redis/connection.js";
+import { keyOf } from "./redis/connection.js";
 import type { Lane } from "./settings.js";
 
-export const QUEUE_PREFIX = `${PREFIX}queue`;
+export const QUEUE_PREFIX = keyOf("queue");
 
 /** A lane's BullMQ queue. An entry is only a job's id, and adding one twice is harmless. */
 export class LaneQueue {
@@ -27,8 +27,10 @@ export class LaneQueue {
     }).on("error", onError);
   }
 
-  async add(ids: string[]): Promise<void> {
-    if (ids.length) await this.queue.addBulk(ids.map((jobId) => ({ name: "job", data: {}, opts: { jobId } })));
+  /** BullMQ serves the lowest priority first, so a job's turn is its priority. */
+  async add(jobs: { id: string; turn?: number }[]): Promise<void> {
+    const entries = jobs.map(({ id, turn }) => ({ name: "job", data: {}, opts: { jobId: id, priority: turn } }));
+    if (entries.length) await this.queue.addBulk(entries);
   }
 
   /** Does nothing to an entry that a worker has taken. */

@@ -3,29 +3,28 @@ import { writeFile } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { LaneWorker } from "./lane-worker.js";
-import { outageReporter } from "./log.js";
 import { LaneQueue } from "./queue.js";
-import { auditOnConnect } from "./redis/audit.js";
+import { watchRedis } from "./redis/audit.js";
 import { connect, withDeadline } from "./redis/connection.js";
 import type { Settings } from "./settings.js";
 import { sweep } from "./store/lifecycle.js";
-import { oldestOpenIds } from "./store/lookup.js";
+import { oldestOpenIds, turnOf } from "./store/lookup.js";
 import { heartbeat } from "./store/stats.js";
 
 const CHORE_MS = 2000;
-/** Queues are first in, first out, so a job that is in none soon becomes one of the oldest. */
+/** A job that is in no queue soon becomes one of the oldest. */
 const OLDEST_CHECKED = 200;
 
 /** Runs jobs until closed. It also removes expired jobs, and queues any that an API stored but died before queueing. */
 export function startWorker(
   settings: Settings,
   log: Logger,
-  sandboxEntry = new URL("./sandbox/main.js", import.meta.url),
+  report: (error: Error) => void,
+  sandboxEntry = new URL("./run/main.js", import.meta.url),
 ): { close(): Promise<void> } {
   const id = randomUUID();
-  const report = outageReporter(log);
-  const redis = connect(settings, "patient", report);
-  auditOnConnect(redis, log);
+  const redis = connect(settings, "wait", report);
+  watchRedis(redis, settings.redis.folder, log);
   const workers = settings.lanes.map((lane) => new LaneWorker(lane, { settings, log, report, sandboxEntry }));
   let closing = false;
 
@@ -41,7 +40,10 @@ export function startWorker(
   if (heartbeatFile) repeat(() => writeFile(heartbeatFile, id).catch(({ message }) => log.warn(message)));
   for (const lane of settings.lanes) {
     const queue = new LaneQueue(lane, redis, report);
-    repeat(async () => queue.add(await queue.lacking(await oldestOpenIds(redis, lane, OLDEST_CHECKED))));
+    repeat(async () => {
+      const ids = await queue.lacking(await oldestOpenIds(redis, lane, OLDEST_CHECKED));
+      await queue.add(await Promise.all(ids.map(async (id) => ({ id, turn: await turnOf(redis, id) }))));
+    });
   }
   log.info({ lanes: settings.lanes }, "worker started");
 

@@ -1,6 +1,6 @@
 import Type, { type TSchema } from "typebox";
 import { Choice, Closed, Count, Label, Time } from "./fields.js";
-import { JobKind, JobStatus, JobSummary } from "./job.js";
+import { JobKind, JobStatus, JobSummary, StoredPrior } from "./job.js";
 import { Column, Profile, Quality } from "./retrieval-result.js";
 
 const { Optional } = Type;
@@ -25,8 +25,13 @@ export type JobQuery = Type.Static<typeof JobQuery>;
 
 export const ProfileEntry = Closed(
   {
-    jobId: Type.String({ description: "The job that holds the whole result." }),
-    window: Optional(Type.Integer({ description: "Index among the windows of a RINEX job." })),
+    jobId: Type.String({ description: "The job that made it." }),
+    window: Optional(Type.Integer({ description: "Index among the windows of a series or a RINEX job." })),
+    revision: Optional(
+      Type.Integer({
+        description: "Of a station's window: 1 if it is new; a higher one replaces that of the same time.",
+      }),
+    ),
     stationId: Optional(Type.String()),
     time: Time("Time of the observations."),
     finishedAt: Time("When the job ended."),
@@ -44,6 +49,13 @@ export interface Page<T> {
   more: boolean;
 }
 
+/** A page of a list in the order of names. It has a cursor if there is more. */
+export interface NamedPage<T> {
+  items: T[];
+  cursor?: string;
+  more: boolean;
+}
+
 const PageOf = (item: TSchema) =>
   Closed(
     {
@@ -53,6 +65,20 @@ const PageOf = (item: TSchema) =>
     },
     "A page of the list.",
   );
+
+export const PriorQuery = Closed({
+  limit: Optional(Count(1, 1000, "Priors on a page. Default 100 with a cursor; with neither, all of them.")),
+  cursor: Optional(Label("From the last answer.")),
+});
+
+export const PriorPage = Closed(
+  {
+    items: Type.Array(StoredPrior),
+    cursor: Optional(Type.String({ description: "Where the next page starts." })),
+    more: Type.Boolean(),
+  },
+  "Priors in the order of their names.",
+);
 
 export const JobPage = PageOf(JobSummary);
 export const ProfilePage = PageOf(ProfileEntry);

@@ -64,8 +64,8 @@ describe("limits", () => {
   test("large bodies share one budget, which a client that leaves gives back", async () => {
     const stall = () => {
       const socket = connect(new URL(server.url).port, "127.0.0.1").on("error", () => {});
-      socket.write(`PUT /v1/priors/a HTTP/1.1\r\nHost: a\r\nContent-Length: ${3 * MB}\r\n\r\n`);
-      socket.write(Buffer.alloc(3 * MB - 1));
+      socket.write(`POST /v1/retrievals HTTP/1.1\r\nHost: a\r\nContent-Length: ${2 * MB}\r\n\r\n`);
+      socket.write(Buffer.alloc(1.5 * MB));
       return socket.resume();
     };
     const status = async () => (await send("/v1/retrievals", `${" ".repeat(1.9 * MB)}{}`)).slice(0, 3);

@@ -81,13 +81,10 @@ test(`${JOBS} jobs end with one result each, while every kind of process is kill
   expect(metrics.match(/^raysonde_jobs_finished_total.*/gm)).toEqual([
     `raysonde_jobs_finished_total{kind="retrieval",status="successful"} ${JOBS}`,
   ]);
-  const starts = await withRedis(redis, async (own) => {
+  await withRedis(redis, async (own) => {
     expect(await own.keys("raysonde:job:*")).toHaveLength(JOBS);
     expect(await own.keys("raysonde:input:*")).toEqual([]);
-    return Promise.all([...accepted.keys()].map((id) => own.hget(`raysonde:job:${id}`, "startCount")));
+    expect(await own.exists("raysonde:pending")).toBe(0);
   });
-  const restarted = starts.filter((count) => count > 1).length;
-  console.log(
-    `${kills.length} kills, ${retries} posts retried, ${restarted} jobs started again; none lost or doubled.`,
-  );
+  console.log(`${kills.length} kills, ${retries} posts retried; no job lost or doubled.`);
 });

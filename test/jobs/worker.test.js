@@ -3,14 +3,18 @@ import { clientOf, exampleBytes, gate, retrievalAt, UNRULY_TASKS } from "../supp
 import { cleanUp, until } from "../support/service.js";
 import { startApi, startRedis, startStack, startWorker, withRedis } from "../support/stack.js";
 
-const startCount = (redis, id) => withRedis(redis, (own) => own.hget(`raysonde:job:${id}`, "startCount"));
+const DEBUG = { RAYSONDE_LOG_LEVEL: "debug" };
+const startCount = (worker, id) => worker.output().match(new RegExp(`${id}.*"job started"`, "g")).length;
 const keys = (redis, pattern) => withRedis(redis, (own) => own.keys(`raysonde:${pattern}`));
 
 describe("an unruly job", () => {
   let stack;
   let api;
   beforeAll(async () => {
-    stack = await startStack({ RAYSONDE_JOB_MEMORY_MB: "400", RAYSONDE_LONG_JOB_TIMEOUT_S: "1" }, UNRULY_TASKS);
+    stack = await startStack(
+      { ...DEBUG, RAYSONDE_JOB_MEMORY_MB: "400", RAYSONDE_LONG_JOB_TIMEOUT_S: "1" },
+      UNRULY_TASKS,
+    );
     api = clientOf(stack.api);
   });
   afterAll(cleanUp);
@@ -26,7 +30,7 @@ describe("an unruly job", () => {
     expect(bad).toMatchObject({ status: "failed", error: { type: `urn:raysonde:problem:${type}` } });
     expect(bad.error.detail).toMatch(detail);
     expect(bad.result).toBeUndefined();
-    expect(await startCount(stack.redis, bad.id)).toBe("1");
+    expect(startCount(stack.worker, bad.id)).toBe(1);
     expect(good.status).toBe("successful");
   });
 
@@ -68,7 +72,7 @@ describe("a worker", () => {
   afterEach(cleanUp);
 
   test("runs retrievals beside a long job, whose lock outlasts its blocked thread", async () => {
-    const stack = await startStack({ RAYSONDE_LOCK_S: "2" }, UNRULY_TASKS);
+    const stack = await startStack({ ...DEBUG, RAYSONDE_LOCK_S: "2" }, UNRULY_TASKS);
     const api = clientOf(stack.api);
     const { station, open } = gate();
     const { id } = await api.acceptLong(station);
@@ -77,7 +81,7 @@ describe("a worker", () => {
     await api.get(`/v1/jobs/${id}`).set("prefer", "wait=4");
     open();
     expect((await api.finished(id)).error.status).toBe(422);
-    expect(await startCount(stack.redis, id)).toBe("1");
+    expect(startCount(stack.worker, id)).toBe(1);
   });
 
   test("drains on SIGTERM, as the API does", async () => {
@@ -136,7 +140,7 @@ describe("a worker", () => {
     await withRedis(redis, async (own) => own.del(await own.keys("raysonde:queue:*")));
     const later = await put(ascents.subarray(ascents.indexOf("\n")));
     const fatal = await api.accept(retrievalAt("fatal"));
-    await withRedis(redis, (own) => own.hset(`raysonde:job:${fatal.id}`, "startCount", 10));
+    await withRedis(redis, (own) => own.hset(`raysonde:queue:retrieval:${fatal.id}`, "stc", 10));
     await startWorker({ REDIS_URL: redis.url });
 
     const jobs = await Promise.all([orphan, later, fatal].map(({ id }) => api.finished(id)));
@@ -173,7 +177,7 @@ describe("a worker", () => {
     const { id } = (await api.post("/v1/retrievals").set("idempotency-key", "k").send(retrievalAt("brief")).expect(202))
       .body;
     await until(async () => (await api.get(`/v1/jobs/${id}`)).status === 404);
-    const lasting = /^raysonde:(position|stats|workers:\w+|queue:\w+:(meta|id|events|marker|stalled-check))$/;
+    const lasting = /^raysonde:(position|stats|workers:\w+|queue:\w+:(meta|id|events|marker|pc|stalled-check))$/;
     expect((await keys(stack.redis, "*")).filter((key) => !lasting.test(key))).toEqual([]);
     await api.get("/metrics").expect(/raysonde_jobs_finished_total\{kind="retrieval",status="successful"\} 1\n/);
   });

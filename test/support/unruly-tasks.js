@@ -1,7 +1,7 @@
 // The real work, but a job whose station is named for a misdeed commits it first.
 import { existsSync } from "node:fs";
 import { KINDS } from "../../dist/jobs/kinds.js";
-import { serveTasks } from "../../dist/jobs/sandbox/inside.js";
+import { serveTasks } from "../../dist/jobs/run/perform.js";
 
 const pause = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 

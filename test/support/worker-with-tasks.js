@@ -2,4 +2,6 @@
 import { runDaemon } from "../../dist/cli/daemon.js";
 import { startWorker } from "../../dist/jobs/worker.js";
 
-await runDaemon("worker", async (settings, log) => startWorker(settings, log, new URL(process.argv[2])));
+await runDaemon("worker", async (settings, log, report) =>
+  startWorker(settings, log, report, new URL(process.argv[2])),
+);

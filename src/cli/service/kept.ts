@@ -1,5 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
+import { BAD_SETTING_EXIT_CODE } from "../daemon.js";
 
 const RESTART_MS = 500;
 
@@ -9,6 +10,8 @@ const exited = (child: ChildProcess): Promise<unknown> =>
     : new Promise((resolve) => child.once("exit", (code, signal) => resolve(signal ?? code)));
 
 export interface Kept {
+  /** Resolves if it was stopped, or ended for a reason that no restart mends. */
+  over: Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -24,6 +27,10 @@ export async function keepRunning(
   async function watch(): Promise<void> {
     for (;;) {
       const how = await exited(child);
+      if (how === BAD_SETTING_EXIT_CODE) {
+        process.exitCode = how;
+        return;
+      }
       // Ctrl-C reaches the children too, and they may be gone before we hear of it.
       if (!stopping) await sleep(RESTART_MS);
       if (stopping) return;
@@ -39,6 +46,7 @@ export async function keepRunning(
   const watching = watch();
 
   return {
+    over: watching,
     stop() {
       stopping = true;
       end(child);

@@ -8,7 +8,7 @@ import { answer, problemAnswer } from "../describe.js";
 const Health = Closed({ status: Type.Literal("ok"), version: Type.String() });
 const OK = { status: "ok", version: VERSION };
 
-export function healthRoutes(app: App, { jobs }: Context): void {
+export function healthRoutes(app: App, { jobs }: Context, owners: string[]): void {
   const common = { tags: ["Monitoring"], security: [] };
 
   const liveSchema = { ...common, operationId: "health", summary: "The process lives" };
@@ -17,11 +17,11 @@ export function healthRoutes(app: App, { jobs }: Context): void {
   const readySchema = {
     ...common,
     operationId: "readiness",
-    summary: "A retrieval would be accepted and run",
+    summary: "A job would be accepted and run",
     response: { 200: answer("It would.", Health), 503: problemAnswer("It would not; detail says why.") },
   };
   app.get("/readyz", { schema: readySchema }, async () => {
-    await jobs.assertReady().catch((error: Error) => {
+    await jobs.assertReady(owners).catch((error: Error) => {
       throw new ProblemError("unavailable", error.message);
     });
     return OK;

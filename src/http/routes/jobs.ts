@@ -3,10 +3,11 @@ import Negotiator from "negotiator";
 import Type from "typebox";
 import { ProblemError } from "../../jobs/problems.js";
 import { type JobRecord, summarise } from "../../jobs/store/record.js";
-import { contentType, FORMATS, type Format, formatsOf, renderResult, resultFileName } from "../../results/index.js";
+import { contentType, FORMATS, type Format, formatsOf } from "../../results/index.js";
 import { Choice, Closed } from "../../schemas/fields.js";
+import { RenderQuery } from "../../schemas/formats.js";
 import { isUnfinished, Job, JobResult, JobSummary } from "../../schemas/job.js";
-import { awaitJob, sendJob } from "../answers.js";
+import { awaitJob, sendJob, sendSummary, smallResult } from "../answers.js";
 import type { App, Context } from "../context.js";
 import { answer, Binary, noContent, problems, WaitHeaders } from "../describe.js";
 import { EXAMPLE_NAME } from "../examples.js";
@@ -14,6 +15,7 @@ import { EXAMPLE_NAME } from "../examples.js";
 const JobId = Closed({ id: Type.String({ description: "The job's id.", examples: [EXAMPLE_NAME] }) });
 const FormatQuery = Closed({
   format: Type.Optional(Choice(Object.keys(FORMATS) as Format[], "Overrides Accept. Default json.")),
+  ...RenderQuery.properties,
 });
 
 function chooseFormat(request: FastifyRequest, { kind }: JobRecord, asked?: Format): Format {
@@ -25,15 +27,9 @@ function chooseFormat(request: FastifyRequest, { kind }: JobRecord, asked?: Form
   throw new ProblemError("not-acceptable", `A result of kind ${kind} comes as ${offers}.`);
 }
 
-export function jobRoutes(app: App, { jobs }: Context): void {
+export function jobRoutes(app: App, context: Context): void {
+  const { jobs, helpers, answers } = context;
   const common = { tags: ["Jobs"], params: JobId };
-
-  async function resultOf(job: JobRecord): Promise<string | undefined> {
-    const result = await jobs.result(job);
-    if (job.status === "successful" && result === undefined)
-      throw new ProblemError("not-found", "The job has been removed.");
-    return result;
-  }
 
   const getSchema = {
     ...common,
@@ -44,7 +40,7 @@ export function jobRoutes(app: App, { jobs }: Context): void {
   };
   app.get("/v1/jobs/:id", { schema: getSchema }, async ({ owner, params }, reply) => {
     const job = await awaitJob(jobs, reply, await jobs.get(owner, params.id));
-    return sendJob(reply, job, await resultOf(job));
+    return sendJob(context, reply, job);
   });
 
   const content = Object.values(FORMATS).map(({ mediaType }) => [
@@ -66,18 +62,19 @@ export function jobRoutes(app: App, { jobs }: Context): void {
     const found = await jobs.get(request.owner, request.params.id);
     const format = chooseFormat(request, found, request.query.format);
     const job = await awaitJob(jobs, reply, found);
-    const text = await resultOf(job);
-    if (text === undefined) {
+    if (job.status !== "successful") {
       if (isUnfinished(job.status)) reply.header("retry-after", 1);
       const reason = summarise(job).error?.detail ?? "";
       throw new ProblemError("no-result", `The job's status is ${job.status}. ${reason}`.trimEnd());
     }
-    const result = JSON.parse(text);
-    const bytes = await renderResult(job.kind, result, format);
+    const small = await smallResult(jobs, job.id);
+    const where = small === "largeResults" || format === "json" ? small : "smallResults";
+    const { bytes, fileName } = await helpers.run(where, reply, "render", job, format, request.query);
+    answers.claimFor(reply).resize(bytes.length);
     const disposition = format === "json" || format === "svg" ? "inline" : "attachment";
     return reply
       .type(contentType(format))
-      .header("content-disposition", `${disposition}; filename="${resultFileName(job.kind, result, format)}"`)
+      .header("content-disposition", `${disposition}; filename="${fileName}"`)
       .header("content-security-policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:")
       .header("vary", "Accept")
       .send(bytes);
@@ -95,6 +92,6 @@ export function jobRoutes(app: App, { jobs }: Context): void {
   };
   app.delete("/v1/jobs/:id", { schema: deleteSchema }, async ({ owner, params }, reply) => {
     const job = await jobs.dismissOrRemove(await jobs.get(owner, params.id));
-    return job ? sendJob(reply, job) : reply.code(204).send();
+    return job ? sendSummary(reply, job) : reply.code(204).send();
   });
 }

@@ -1,14 +1,16 @@
 import Type from "typebox";
 import { ProblemError } from "../../jobs/problems.js";
-import { latestProfile, listProfiles } from "../../jobs/profiles.js";
 import { summarise } from "../../jobs/store/record.js";
 import { Closed } from "../../schemas/fields.js";
 import { JobPage, JobQuery, ProfileEntry, ProfilePage, ProfileQuery } from "../../schemas/listing.js";
+import { smallResult } from "../answers.js";
 import type { App, Context } from "../context.js";
 import { answer, problems } from "../describe.js";
 import { EXAMPLE_NAME } from "../examples.js";
+import { sendProfiles } from "../profile-page.js";
 
-export function listRoutes(app: App, { jobs }: Context): void {
+export function listRoutes(app: App, context: Context): void {
+  const { jobs, helpers } = context;
   const jobsSchema = {
     operationId: "listJobs",
     summary: "List jobs",
@@ -18,7 +20,7 @@ export function listRoutes(app: App, { jobs }: Context): void {
     response: { 200: answer("Jobs, without their results.", JobPage), ...problems(400) },
   };
   app.get("/v1/jobs", { schema: jobsSchema }, async ({ owner, query }) => {
-    const page = await jobs.list(owner, query);
+    const page = await jobs.store.list(owner, query);
     return { ...page, items: page.items.map(summarise) };
   });
 
@@ -28,9 +30,12 @@ export function listRoutes(app: App, { jobs }: Context): void {
     description: "In the order of finishing, so a poller that keeps the cursor sees each once. Check quality.grade.",
     tags: ["Profiles"],
     querystring: ProfileQuery,
-    response: { 200: answer("Profiles of retrievals and of RINEX windows.", ProfilePage), ...problems(400) },
+    response: {
+      200: answer("Profiles of retrievals, and windows of series, RINEX jobs and stations.", ProfilePage),
+      ...problems(400),
+    },
   };
-  app.get("/v1/profiles", { schema: profilesSchema }, ({ owner, query }) => listProfiles(jobs, owner, query));
+  app.get("/v1/profiles", { schema: profilesSchema }, ({ query }, reply) => sendProfiles(context, reply, query));
 
   const latestSchema = {
     operationId: "latestProfile",
@@ -40,8 +45,9 @@ export function listRoutes(app: App, { jobs }: Context): void {
     params: Closed({ id: Type.String({ description: "The station's id.", examples: [EXAMPLE_NAME] }) }),
     response: { 200: answer("The profile.", ProfileEntry), ...problems(404) },
   };
-  app.get("/v1/stations/:id/latest", { schema: latestSchema }, async ({ owner, params }) => {
-    const profile = await latestProfile(jobs, owner, params.id);
+  app.get("/v1/stations/:id/latest", { schema: latestSchema }, async ({ owner, params }, reply) => {
+    const entry = await jobs.store.latest(owner, params.id);
+    const profile = entry && (await helpers.run(await smallResult(jobs, entry.id), reply, "latestProfile", entry));
     if (!profile) throw new ProblemError("not-found", "This station has no profile, or only rejected ones.");
     return profile;
   });

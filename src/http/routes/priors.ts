@@ -1,29 +1,30 @@
-import type { FastifyRequest } from "fastify";
 import Type from "typebox";
-import { InputError } from "../../errors.js";
-import type { NamedBytes } from "../../formats/text/decode.js";
 import { ProblemError } from "../../jobs/problems.js";
 import { Closed, PriorName } from "../../schemas/fields.js";
 import { StoredPrior } from "../../schemas/job.js";
-import { submit } from "../answers.js";
+import { type NamedPage, PriorPage, PriorQuery } from "../../schemas/listing.js";
 import type { App, Context } from "../context.js";
 import { answer, Binary, bodyOf, form, noContent, problems, SUBMISSION } from "../describe.js";
 import { EXAMPLE_NAME } from "../examples.js";
-import { isMultipart, readForm } from "../multipart.js";
+import { submit } from "../submit.js";
 
 const SOUNDINGS = "Radiosonde ascents: JSON Lines, IGRA 2, Wyoming, SPC or CSV; plain, gzip or zip.";
 
 const missing = (name: string) => new ProblemError("not-found", `There is no prior named "${name}".`);
 
-async function soundingFiles(request: FastifyRequest, body: Buffer): Promise<NamedBytes[]> {
-  if (!body.length) throw InputError.at("", `The body is empty. ${SOUNDINGS}`);
-  if (!isMultipart(request)) return [{ name: "The body", bytes: body }];
-  const { files, options } = await readForm(request, body);
-  if (options !== undefined) throw InputError.at("/options", "A prior takes no options.");
-  return files;
+/** Without a limit or a cursor a client expects them all. */
+async function allPriors({ jobs }: Context, owner: string): Promise<NamedPage<StoredPrior>> {
+  let page = await jobs.store.priors.list(owner, 1000);
+  const { items } = page;
+  while (page.more) {
+    page = await jobs.store.priors.list(owner, 1000, page.cursor);
+    items.push(...page.items);
+  }
+  return { items, more: false };
 }
 
-export function priorRoutes(app: App, { jobs, bodies }: Context): void {
+export function priorRoutes(app: App, context: Context): void {
+  const { priors } = context.jobs.store;
   const tags = ["Priors"];
   const params = Closed({ name: Type.Unsafe<string>({ ...PriorName, examples: [EXAMPLE_NAME] }) });
 
@@ -41,18 +42,20 @@ export function priorRoutes(app: App, { jobs, bodies }: Context): void {
     }),
     ...SUBMISSION,
   };
-  app.put("/v1/priors/:name", { schema: putSchema }, async (request, reply) => {
-    const files = await soundingFiles(request, await bodies.upload(request, reply));
-    return submit(jobs, reply, "prior", { request: { name: request.params.name }, files });
-  });
+  app.put("/v1/priors/:name", { schema: putSchema }, ({ params }, reply) =>
+    submit(context, reply, "prior", { form: true, file: true, params }),
+  );
 
   const listSchema = {
     operationId: "listPriors",
     summary: "List your priors",
     tags,
-    response: { 200: answer("All of them, by name.", Closed({ items: Type.Array(StoredPrior) })), ...problems() },
+    querystring: PriorQuery,
+    response: { 200: answer("A page of them.", PriorPage), ...problems(400) },
   };
-  app.get("/v1/priors", { schema: listSchema }, async ({ owner }) => ({ items: await jobs.priors(owner) }));
+  app.get("/v1/priors", { schema: listSchema }, ({ owner, query: { limit, cursor } }) =>
+    limit || cursor ? priors.list(owner, limit ?? 100, cursor) : allPriors(context, owner),
+  );
 
   const getSchema = {
     operationId: "getPrior",
@@ -62,7 +65,7 @@ export function priorRoutes(app: App, { jobs, bodies }: Context): void {
     response: { 200: answer("What it was built from.", StoredPrior), ...problems(400, 404) },
   };
   app.get("/v1/priors/:name", { schema: getSchema }, async ({ owner, params }) => {
-    const [prior] = await jobs.priors(owner, params.name);
+    const prior = await priors.get(owner, params.name);
     if (!prior) throw missing(params.name);
     return prior;
   });
@@ -75,7 +78,7 @@ export function priorRoutes(app: App, { jobs, bodies }: Context): void {
     response: { 204: noContent("Deleted. Jobs accepted before still use it."), ...problems(400, 404) },
   };
   app.delete("/v1/priors/:name", { schema: deleteSchema }, async ({ owner, params }, reply) => {
-    if (!(await jobs.deletePrior(owner, params.name))) throw missing(params.name);
+    if (!(await priors.delete(owner, params.name))) throw missing(params.name);
     return reply.code(204).send();
   });
 }

@@ -6,6 +6,7 @@ import { tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { diskTrouble } from "./capacity.js";
 import { findServer } from "./find-server.js";
 
 const CONFIG = fileURLToPath(new URL("../../../docker/redis.conf", import.meta.url));
@@ -28,6 +29,9 @@ exit $status`;
 
 export interface PrivateServer {
   url: string;
+  folder: string;
+  memoryBytes: number;
+  isRunning(): Promise<boolean>;
   /** Starts the server, and resolves once it listens. Ending the process's input stops it. */
   start(): Promise<ChildProcess>;
 }
@@ -81,11 +85,13 @@ export async function preparePrivateServer(dataDir: string): Promise<PrivateServ
       detached: true,
     });
     while (!(await listening(socket))) {
-      if (child.exitCode !== null || child.signalCode) throw new Error(`Redis did not start; see ${logFile}.`);
+      if (child.exitCode !== null || child.signalCode) {
+        throw new Error(`Redis did not start. ${(await diskTrouble(folder)) ?? `See ${logFile}.`}`);
+      }
       await sleep(20);
     }
     return child;
   }
 
-  return { url: `unix://${socket}`, start };
+  return { url: `unix://${socket}`, folder, memoryBytes, isRunning: () => listening(socket), start };
 }

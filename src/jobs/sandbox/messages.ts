@@ -1,25 +1,27 @@
-import type { JobKind } from "../../schemas/job.js";
-import type { Outcome } from "../store/record.js";
+import type { Problem } from "../../schemas/problem.js";
 
-export interface Task {
-  kind: JobKind;
-  input: Buffer;
-  priorId?: string;
-}
+/** What a task may ask of the process that runs its sandbox. Arguments and answers are copied across. */
+export type Calls = Record<string, (...args: never[]) => unknown>;
 
-export interface TaskEnd {
-  outcome: Outcome;
-  /** For the log: what went wrong, where the fault is not the input's. */
-  fault?: string;
-}
+/** The same, as the sandbox sees them. */
+export type Remote<C extends Calls> = {
+  [Name in keyof C]: (...args: Parameters<C[Name]>) => Promise<Awaited<ReturnType<C[Name]>>>;
+};
 
-export type ToSandbox = { task: Task } | { prior: Buffer | null };
+export type TaskEnd<Value> =
+  | { value: Value }
+  | {
+      problem: Problem;
+      /** For the log: what went wrong, where the fault is not the input's. */
+      fault?: string;
+    };
+
+export type ToSandbox = { task: unknown } | { callId: number; answer: unknown };
 
 export type FromSandbox =
   | { type: "ready" }
-  | { type: "progress"; percent: number }
-  | { type: "wantPrior" }
-  | ({ type: "done"; residentBytes: number } & TaskEnd);
+  | { type: "call"; callId: number; name: string; args: never[] }
+  | { type: "done"; end: TaskEnd<unknown>; residentBytes: number };
 
 /** What V8 writes as it dies at its heap limit. The watchdog writes the same. */
 export const OUT_OF_MEMORY = "out of memory";

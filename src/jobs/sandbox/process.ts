@@ -4,7 +4,7 @@ import { MB } from "../settings.js";
 import type { FromSandbox, ToSandbox } from "./messages.js";
 
 export interface ProcessOptions {
-  /** A module that calls `serveTasks`. */
+  /** A module that calls `serve`. */
   entry: URL;
   memoryMb: number;
   /** 0 to 19: how readily it leaves the processor to others. */
@@ -16,7 +16,7 @@ export interface ProcessOptions {
 /** With a small heap and nobody waiting on its pauses, V8's background collection only costs: 40 % of a retrieval. */
 const PLAIN_COLLECTOR = ["--single-threaded-gc", "--no-incremental-marking"];
 
-/** One sandbox process. A process and not a thread, so that no allocation of a job can take the worker down. */
+/** One sandbox process. A process and not a thread, so that no allocation of a task can take its parent down. */
 export class SandboxProcess {
   private readonly child: ChildProcess;
   private errorOutput = "";
@@ -57,6 +57,12 @@ export class SandboxProcess {
 
   private note(text: string): void {
     this.errorOutput = (this.errorOutput + text).slice(-8000);
+  }
+
+  /** Drops the listeners, and with them the last task and its outcome. */
+  forget(): void {
+    this.onMessage = () => {};
+    this.onEnd = () => {};
   }
 
   send(message: ToSandbox): void {

@@ -1,29 +1,22 @@
 import { type ProblemName, problem } from "../problems.js";
 import { MB } from "../settings.js";
-import { OUT_OF_MEMORY, type Task, type TaskEnd } from "./messages.js";
+import { TaskClock } from "./clock.js";
+import { type Calls, OUT_OF_MEMORY, type TaskEnd } from "./messages.js";
 import { type ProcessOptions, SandboxProcess } from "./process.js";
 
 export interface SandboxOptions extends ProcessOptions {
   timeoutMs: number;
+  /** The process ends after so long without a task, unless it is resident. */
+  idleMs?: number;
 }
 
-export interface TaskHooks {
-  loadPrior(): Promise<Buffer | null>;
-  onProgress(percent: number): void;
-  /** Stops the task; `run` then rejects. */
-  signal: AbortSignal;
-}
-
-type TimedEnd = TaskEnd & { runS: number };
+export type TimedEnd<Value> = TaskEnd<Value> & { runS: number };
 
 const MOST_CRASHES = 3;
-const IDLE_MS = 10_000;
 
-const failure = (name: ProblemName, detail: string): TaskEnd => ({
-  outcome: { status: "failed", error: problem(name, detail) },
-});
+const failure = (name: ProblemName, detail: string) => ({ problem: problem(name, detail) });
 
-/** Runs tasks in turn, away from the event loop that holds their locks, within limits of time and memory. */
+/** Runs tasks in turn, away from this process's event loop, within limits of time and memory. */
 export class Sandbox {
   private process?: SandboxProcess;
   private last: Promise<unknown> = Promise.resolve();
@@ -33,22 +26,27 @@ export class Sandbox {
     if (options.resident) this.process = new SandboxProcess(options);
   }
 
-  run(task: Task, hooks: TaskHooks): Promise<TimedEnd> {
-    const turn = this.last.then(() => this.runNow(task, hooks));
-    this.last = turn.catch(() => {});
-    return turn;
+  /** Rejects, and stops the task, if the signal aborts or one of the calls throws. */
+  run<Value>(task: unknown, calls: Calls, signal: AbortSignal): Promise<TimedEnd<Value>> {
+    const turn = this.last.then(() => this.runNow(task, calls, signal));
+    this.last = turn.then(
+      () => {},
+      () => {},
+    );
+    return turn as Promise<TimedEnd<Value>>;
   }
 
-  private async runNow(task: Task, hooks: TaskHooks): Promise<TimedEnd> {
+  private async runNow(task: unknown, calls: Calls, signal: AbortSignal): Promise<TimedEnd<unknown>> {
+    const { resident, idleMs = 0 } = this.options;
     clearTimeout(this.idleTimer);
     try {
       for (let crashes = 1; ; crashes++) {
-        hooks.signal.throwIfAborted();
+        signal.throwIfAborted();
         if (!this.process?.alive) this.process = new SandboxProcess(this.options);
         await this.process.started;
-        hooks.signal.throwIfAborted();
+        signal.throwIfAborted();
         const startMs = performance.now();
-        const end = this.process.alive ? await this.attempt(this.process, task, hooks) : "It did not start.";
+        const end = this.process.alive ? await this.attempt(this.process, task, calls, signal) : "It did not start.";
         const runS = (performance.now() - startMs) / 1000;
         if (typeof end !== "string") return { ...end, runS };
         if (crashes === MOST_CRASHES) {
@@ -56,56 +54,56 @@ export class Sandbox {
         }
       }
     } finally {
-      if (!this.options.resident) this.idleTimer = setTimeout(() => this.process?.kill(), IDLE_MS).unref();
+      if (!resident) this.idleTimer = this.endAfter(idleMs);
     }
   }
 
+  /** Apart, so that the timer does not keep the last task alive. */
+  private endAfter(idleMs: number): NodeJS.Timeout {
+    return setTimeout(() => this.process?.kill(), idleMs).unref();
+  }
+
   /** Gives the task's end, or the account of a crash. */
-  private attempt(process: SandboxProcess, task: Task, hooks: TaskHooks): Promise<TaskEnd | string> {
+  private async attempt(process: SandboxProcess, task: unknown, calls: Calls, signal: AbortSignal) {
     const { timeoutMs, memoryMb } = this.options;
-    const { signal } = hooks;
-    let timer: NodeJS.Timeout;
-    let abort: () => void;
-    return new Promise<TaskEnd | string>((resolve, reject) => {
+    const over = new AbortController();
+    const ending = new Promise<TaskEnd<unknown> | string>((resolve, reject) => {
       const giveUp = (reason: unknown) => {
+        if (over.signal.aborted) return;
         reject(reason);
         process.kill();
       };
-      const startClock = () => {
-        timer = setTimeout(() => {
-          resolve(failure("time-limit", `The job was stopped at its time limit of ${timeoutMs / 1000} s.`));
-          process.kill();
-        }, timeoutMs);
-      };
-      abort = () => giveUp(signal.reason);
-      signal.addEventListener("abort", abort);
+      const clock = new TaskClock(timeoutMs, over.signal, () => {
+        resolve(failure("time-limit", `The job was stopped at its time limit of ${timeoutMs / 1000} s.`));
+        process.kill();
+      });
+      signal.addEventListener("abort", () => giveUp(signal.reason), { signal: over.signal });
       process.onEnd = (account) => {
         if (!account.includes(OUT_OF_MEMORY)) resolve(account);
         else resolve(failure("memory-limit", `The job was stopped at its memory limit of ${memoryMb} MB.`));
       };
       process.onMessage = (message) => {
-        if (message.type === "progress") hooks.onProgress(message.percent);
-        if (message.type === "wantPrior") {
+        if (message.type === "call") {
+          const { callId, name, args } = message;
           // An outage of Redis is not the job's time.
-          clearTimeout(timer);
-          hooks.loadPrior().then((prior) => {
-            if (!process.alive) return;
-            startClock();
-            process.send({ prior });
-          }, giveUp);
+          clock
+            .pausedFor(async () => calls[name](...args))
+            .then((answer) => process.alive && process.send({ callId, answer }), giveUp);
         }
         if (message.type === "done") {
-          resolve(message);
-          // What one job leaves behind must not count against the next.
+          resolve(message.end);
+          // What one task leaves behind must not count against the next.
           if (message.residentBytes > (memoryMb * MB) / 2) process.kill();
         }
       };
-      startClock();
       process.send({ task });
-    }).finally(() => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", abort);
     });
+    try {
+      return await ending;
+    } finally {
+      over.abort("over");
+      process.forget();
+    }
   }
 
   async close(): Promise<void> {

@@ -1,36 +1,48 @@
 import type { Redis } from "ioredis";
 import type { StoredPrior } from "../../schemas/job.js";
-import { PREFIX } from "../redis/connection.js";
-import { script } from "./lua.js";
+import type { NamedPage } from "../../schemas/listing.js";
+import { keyOf } from "../redis/connection.js";
+import { nameRange, pageByName } from "./paging.js";
 import { isoTime } from "./record.js";
+import { script } from "./script.js";
+import { readValue } from "./values.js";
 
-const describeScript = script<Buffer[][]>(`
-local priors = key('priors', ARGV[1])
-local found = {}
-for _, id in ipairs(ARGV[2] and {call('HGET', priors, ARGV[2]) or nil} or call('HVALS', priors)) do
-  found[#found + 1] = call('HMGET', key('prior', id), 'summary', 'updatedMs')
-end
-return found`);
+const listScript = script<Buffer[][]>("list-priors");
+const deleteScript = script<number>("delete-prior");
 
-const deleteScript = script<number>(`
-local id = call('HGET', key('priors', ARGV[1]), ARGV[2])
-if not id then return 0 end
-call('HDEL', key('priors', ARGV[1]), ARGV[2])
-releasePrior(id)
-return 1`);
+const described = ([summary, updatedMs]: (Buffer | string | null)[]): StoredPrior => ({
+  ...JSON.parse(String(summary)),
+  updatedAt: isoTime(Number(String(updatedMs))),
+});
 
-/** An owner's priors by name: all of them, or the one named. */
-export async function describePriors(redis: Redis, owner: string, name?: string): Promise<StoredPrior[]> {
-  const found = await describeScript(redis, owner, ...(name === undefined ? [] : [name]));
-  return found
-    .map(([summary, ms]): StoredPrior => ({ ...JSON.parse(String(summary)), updatedAt: isoTime(Number(String(ms))) }))
-    .sort((a, b) => (a.name < b.name ? -1 : 1));
+/** The id of the job that built it. */
+export const priorIdOf = async (redis: Redis, owner: string, name: string): Promise<string | undefined> =>
+  (await redis.hget(keyOf("priors", owner), name)) ?? undefined;
+
+export async function describePrior(redis: Redis, owner: string, name: string): Promise<StoredPrior | undefined> {
+  const id = await priorIdOf(redis, owner, name);
+  if (!id) return undefined;
+  const fields = await redis.hmget(keyOf("prior", id), "summary", "updatedMs");
+  // It was replaced or deleted just now.
+  return fields[0] ? described(fields) : describePrior(redis, owner, name);
+}
+
+export async function listPriors(
+  redis: Redis,
+  owner: string,
+  limit: number,
+  cursor?: string,
+): Promise<NamedPage<StoredPrior>> {
+  const found = await listScript(redis, { owner, ...nameRange(limit, cursor) });
+  return pageByName(found.map(described), limit, ({ name }) => name);
 }
 
 /** Frees the name. The contents stay until the last job that holds them has ended. */
 export const deletePrior = async (redis: Redis, owner: string, name: string): Promise<boolean> =>
-  (await deleteScript(redis, owner, name)) === 1;
+  (await deleteScript(redis, { owner, name })) === 1;
 
-/** A prior's contents, as gzipped JSON. */
-export const priorData = (redis: Redis, id: string): Promise<Buffer | null> =>
-  redis.hgetBuffer(`${PREFIX}prior:${id}`, "data");
+/** A prior's contents, as gzipped JSON. Format 1 kept them beside the summary. */
+export const priorData = async (redis: Redis, id: string): Promise<Buffer | undefined> =>
+  (await readValue(redis, keyOf("prior-data", id))) ??
+  (await redis.hgetBuffer(keyOf("prior", id), "data")) ??
+  undefined;

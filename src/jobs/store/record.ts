@@ -1,13 +1,11 @@
 import { parseTimeS } from "../../earth/iso-time.js";
 import type { JobKind, JobStatus, JobSummary } from "../../schemas/job.js";
-import type { Problem } from "../../schemas/problem.js";
 import type { Grade } from "../../schemas/retrieval-result.js";
 import { ProblemError } from "../problems.js";
 import type { Lane } from "../settings.js";
-import type { Argument } from "./lua.js";
 
 /** Of a job's record, input and result. Raise it only beside code that still opens the older forms. */
-export const RECORD_VERSION = 1;
+export const RECORD_VERSION = 2;
 
 /** What a job is about, for the lists. Times are of the observations. */
 export interface Subject {
@@ -20,58 +18,78 @@ export interface Subject {
   grade?: Grade;
 }
 
-export interface JobRecord extends Subject {
+/** What jobs and stations' windows share. */
+export interface Entry extends Subject {
   formatVersion: number;
   id: string;
   owner: string;
   kind: JobKind;
-  lane: Lane;
-  status: JobStatus;
-  progress: number;
-  requestId: string;
   createdMs: number;
-  startedMs?: number;
   finishedMs?: number;
   expiresMs?: number;
   /** Its place in the lists by order of finishing. */
   finishedPosition?: string;
-  startCount?: number;
+  /** Of a window: its count of revisions, and the job that made the last. */
+  revision?: number;
+  jobId?: string;
+}
+
+export interface JobRecord extends Entry {
+  lane: Lane;
+  status: JobStatus;
+  progress: number;
+  requestId: string;
+  startedMs?: number;
+  /** Its place in the lane's round of owners. Format 1 has none. */
+  turn?: number;
   /** The stored prior that the job holds. */
   priorId?: string;
   /** The problem of a failed job, as JSON. */
   error?: string;
 }
 
-/** How a job ended. The result and a prior's data are gzipped JSON. */
-export type Outcome =
-  | {
-      status: "successful";
-      result: Buffer;
-      subject: Subject;
-      /** How many profiles got each grade. */
-      grades: Partial<Record<Grade, number>>;
-      prior?: { data: Buffer; summary: string };
-    }
-  | { status: "failed"; error: Problem }
-  | { status: "dismissed" };
+/** Redis keeps only text. A stored field that is not here is the scripts' own. */
+const FIELD_TYPES: {
+  [Name in keyof JobRecord]-?: JobRecord[Name] & {} extends number ? typeof Number : typeof String;
+} = {
+  formatVersion: Number,
+  id: String,
+  owner: String,
+  kind: String,
+  lane: String,
+  status: String,
+  progress: Number,
+  requestId: String,
+  createdMs: Number,
+  startedMs: Number,
+  finishedMs: Number,
+  expiresMs: Number,
+  finishedPosition: String,
+  turn: Number,
+  priorId: String,
+  error: String,
+  stationId: String,
+  firstMs: Number,
+  lastMs: Number,
+  usableMs: Number,
+  profileCount: Number,
+  grade: String,
+  revision: Number,
+  jobId: String,
+};
 
-const NUMERIC = /(^formatVersion|^progress|Ms|Count)$/;
-
+/** From names and values in turn, as HGETALL gives them. */
 export function readRecord(fields: Buffer[]): JobRecord {
   const record: Record<string, string | number> = {};
   for (let i = 0; i < fields.length; i += 2) {
-    const name = String(fields[i]);
-    record[name] = NUMERIC.test(name) ? Number(String(fields[i + 1])) : String(fields[i + 1]);
+    const name = String(fields[i]) as keyof JobRecord;
+    if (name in FIELD_TYPES) record[name] = FIELD_TYPES[name](String(fields[i + 1]));
   }
   if (Number(record.formatVersion) > RECORD_VERSION) {
     throw new ProblemError("unavailable", `Job ${record.id} was stored by a later Raysonde. Upgrade this process.`);
   }
   return record as unknown as JobRecord;
 }
-
-/** Names and values in turn, as HSET takes them. */
-export const toFields = (values: object): Argument[] =>
-  Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [name, value]));
 
 export const timeMs = (time: string): number => Math.round(1000 * parseTimeS(time));
 export const isoTime = (ms: number): string => new Date(ms).toISOString();

@@ -1,9 +1,11 @@
 import type { Redis } from "ioredis";
 import { problemName } from "../problems.js";
-import { PREFIX } from "../redis/connection.js";
+import { type Memory, readMemory } from "../redis/capacity.js";
+import { keyOf } from "../redis/connection.js";
 import { LANES, type Lane } from "../settings.js";
-import { script } from "./lua.js";
-import type { JobRecord, Outcome } from "./record.js";
+import type { Outcome } from "./outcome.js";
+import type { JobRecord } from "./record.js";
+import { script } from "./script.js";
 
 /** Counters by `figure|kind|label`. They live in Redis, so that any API can report on all the workers. */
 export type Tally = Record<string, number>;
@@ -26,22 +28,12 @@ export function tallyOf({ kind }: JobRecord, outcome: Outcome, runS?: number): T
   return tally;
 }
 
-const heartbeatScript = script<null>(`
-local now = nowMs()
-for i = 3, #ARGV do
-  call('ZREMRANGEBYSCORE', key('workers', ARGV[i]), 0, digits(now))
-  call('ZADD', key('workers', ARGV[i]), digits(now + ARGV[2]), ARGV[1])
-end`);
-
-const laneScript = script<number[]>(`
-local open = key('open', ARGV[1])
-local oldest = call('ZRANGE', open, 0, 0, 'WITHSCORES')[2]
-local workers = call('ZCOUNT', key('workers', ARGV[1]), '(' .. digits(nowMs()), '+inf')
-return {call('ZCARD', open), oldest and math.max(0, nowUs() - oldest) or 0, workers}`);
+const heartbeatScript = script<null>("heartbeat");
+const laneScript = script<number[]>("lane");
 
 /** Says that a worker serves these lanes, or that it no longer does. */
 export const heartbeat = (redis: Redis, workerId: string, lanes: Lane[], alive: boolean): Promise<null> =>
-  heartbeatScript(redis, workerId, alive ? HEARTBEAT_LIFE_MS : 0, ...lanes);
+  heartbeatScript(redis, { workerId, lanes, lifeMs: alive ? HEARTBEAT_LIFE_MS : 0 });
 
 export interface LaneState {
   lane: Lane;
@@ -52,17 +44,27 @@ export interface LaneState {
 }
 
 export async function laneState(redis: Redis, lane: Lane): Promise<LaneState> {
-  const [depth, ageUs, workerCount] = await laneScript(redis, lane);
+  const [depth, ageUs, workerCount] = await laneScript(redis, { lane });
   return { lane, depth, oldestAgeS: ageUs / 1e6, workerCount };
 }
 
 export interface Stats {
   lanes: LaneState[];
   tally: Tally;
+  memory?: Memory;
+  /** Of uploads and unfinished jobs. */
+  pendingBytes: number;
+  quietStationCount: number;
 }
 
 export async function readStats(redis: Redis): Promise<Stats> {
-  const lanes = await Promise.all(LANES.map((lane) => laneState(redis, lane)));
-  const counters = Object.entries(await redis.hgetall(`${PREFIX}stats`));
-  return { lanes, tally: Object.fromEntries(counters.map(([name, value]) => [name, Number(value)])) };
+  const [lanes, counters, memory, pending, quietStationCount] = await Promise.all([
+    Promise.all(LANES.map((lane) => laneState(redis, lane))),
+    redis.hgetall(keyOf("stats")),
+    readMemory(redis),
+    redis.hget(keyOf("pending"), "total"),
+    redis.zcount(keyOf("stations-quiet"), 0, Date.now()),
+  ]);
+  const tally = Object.fromEntries(Object.entries(counters).map(([name, value]) => [name, Number(value)]));
+  return { lanes, tally, memory, pendingBytes: Number(pending), quietStationCount };
 }

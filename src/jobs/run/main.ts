@@ -1,4 +1,4 @@
 import { KINDS } from "../kinds.js";
-import { serveTasks } from "./inside.js";
+import { serveTasks } from "./perform.js";
 
 serveTasks((kind, input, context) => KINDS[kind].run(input, context));

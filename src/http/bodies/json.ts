@@ -1,7 +1,7 @@
-import { InputError, LimitError } from "../errors.js";
-import { decodeText } from "../formats/text/decode.js";
-import { parseJson } from "../formats/text/json.js";
-import { ProblemError } from "../jobs/problems.js";
+import { InputError, LimitError } from "../../errors.js";
+import { decodeText } from "../../formats/text/decode.js";
+import { parseJson } from "../../formats/text/json.js";
+import { ProblemError } from "../../jobs/problems.js";
 
 /** The deepest request has 7 levels; a million observations have up to 4 million lists and objects. */
 const MOST_DEPTH = 32;

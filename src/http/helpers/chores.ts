@@ -1,0 +1,55 @@
+// Work that can take long enough to hold up other requests. Arguments and values must bear being copied.
+import type { Sender } from "../../jobs/draft.js";
+import { ProblemError } from "../../jobs/problems.js";
+import { profileEntries, type TimeRange } from "../../jobs/profiles.js";
+import { unpackJson } from "../../jobs/store/json.js";
+import type { Entry } from "../../jobs/store/record.js";
+import { type Format, renderResult, resultFileName } from "../../results/index.js";
+import type { RenderQuery } from "../../schemas/formats.js";
+import type { JobKind } from "../../schemas/job.js";
+import { draftBatch, draftJob } from "../bodies/drafts.js";
+import type { HeldBody } from "../bodies/stream.js";
+
+/** What a chore may ask of its API. A chore fetches results itself, so that one that waits its turn holds none. */
+export type ApiCalls = {
+  /** Gzipped; nothing if it has been removed. */
+  result(entryId: string): Promise<Buffer | undefined>;
+};
+
+export const removed = (): ProblemError => new ProblemError("not-found", "The job has been removed.");
+
+async function entriesOf(api: ApiCalls, entry: Entry, range: TimeRange) {
+  const packed = await api.result(entry.id);
+  return packed ? profileEntries(entry, unpackJson(packed), range) : [];
+}
+
+export const CHORES = {
+  draftJob: async (_: ApiCalls, body: HeldBody, sender: Sender, kind: JobKind, params?: object) =>
+    draftJob(body, sender, kind, params),
+
+  draftBatch: async (_: ApiCalls, body: HeldBody, sender: Sender) => draftBatch(body, sender),
+
+  async render(api: ApiCalls, { id, kind }: Entry, format: Format, query: RenderQuery) {
+    const packed = await api.result(id);
+    if (!packed) throw removed();
+    const result = unpackJson(packed);
+    return { bytes: await renderResult(kind, result, format, query), fileName: resultFileName(kind, result, format) };
+  },
+
+  /** An entry's items for a page of profiles, as JSON parted by commas. */
+  async profileItems(api: ApiCalls, entry: Entry, range: TimeRange, newestFirst: boolean) {
+    const items = await entriesOf(api, entry, range);
+    return Buffer.from(JSON.stringify(newestFirst ? items.reverse() : items).slice(1, -1));
+  },
+
+  latestProfile: async (api: ApiCalls, entry: Entry) =>
+    (await entriesOf(api, entry, {})).findLast(({ quality }) => quality.grade !== "rejected"),
+};
+
+export interface ChoreTask {
+  name: keyof typeof CHORES;
+  args: unknown[];
+}
+
+export const doChore = ({ name, args }: ChoreTask, api: ApiCalls): Promise<unknown> =>
+  (CHORES[name] as (api: ApiCalls, ...args: unknown[]) => Promise<unknown>)(api, ...args);

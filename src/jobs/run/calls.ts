@@ -1,0 +1,49 @@
+// In the worker: what a job may ask of the store, always within its owner's own.
+import type { Redis } from "ioredis";
+import type { JobQuery } from "../../schemas/listing.js";
+import { keyOf } from "../redis/connection.js";
+import type { Remote } from "../sandbox/messages.js";
+import { fetchPiece, storePiece } from "../store/files.js";
+import { getJob, listJobs } from "../store/lookup.js";
+import { priorData, priorIdOf } from "../store/priors.js";
+import type { JobRecord } from "../store/record.js";
+import { listWindows, readStation, type WindowQuery } from "../store/stations.js";
+import { readValue } from "../store/values.js";
+
+/** What the worker learns of one run from its calls. */
+export interface Trace {
+  percent: number;
+  /** The first that it read. */
+  stationRevision?: string;
+  /** Something that it had found listed was gone when it came to read it. */
+  missed?: boolean;
+}
+
+export function storeCalls(redis: Redis, { id, owner, stationId = "" }: JobRecord, trace: Trace) {
+  function expected<T>(found: T | undefined): T | undefined {
+    if (found === undefined) trace.missed = true;
+    return found;
+  }
+  return {
+    progress(percent: number) {
+      trace.percent = percent;
+    },
+    piece: async (hash: string) => expected(await fetchPiece(redis, hash)),
+    storePiece: (bytes: Buffer) => storePiece(redis, id, bytes),
+    priorId: (name: string) => priorIdOf(redis, owner, name),
+    priorData: async (priorId: string) => expected(await priorData(redis, priorId)),
+    async station() {
+      const [revision, memory] = await readStation(redis, owner, stationId);
+      trace.stationRevision ??= revision;
+      return memory;
+    },
+    windows: (query: WindowQuery) => listWindows(redis, owner, stationId, query),
+    profileEntries: (query: JobQuery) => listJobs(redis, owner, query, true),
+    job: (jobId: string) => getJob(redis, owner, jobId),
+    /** Of a job or window that one of the calls above gave. */
+    result: (entryId: string) => readValue(redis, keyOf("result", entryId)),
+  };
+}
+
+export type StoreCalls = ReturnType<typeof storeCalls>;
+export type Store = Remote<StoreCalls>;
