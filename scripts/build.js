@@ -40,12 +40,11 @@ async function bundlePage() {
   const { build } = await import("esbuild");
   await build({
     absWorkingDir: root,
-    entryPoints: ["index.html", "icon.svg", "page.css", "main.js"].map((name) => `src/web/page/${name}`),
+    entryPoints: ["index.html", "icon.svg", "page.css", "main.ts"].map((name) => `src/web/page/${name}`),
     outdir: "dist/web/page",
     loader: { ".html": "copy", ".svg": "copy" },
-    alias: { "csv-parse/sync": "csv-parse/browser/esm/sync" },
+    alias: { "csv-parse/sync": "csv-parse/browser/esm/sync", linkedom: "./src/web/page/linkedom.ts" },
     bundle: true,
-    splitting: true,
     format: "esm",
     minify: true,
   }).catch(() => process.exit(1)); // esbuild has printed why

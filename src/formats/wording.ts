@@ -1,6 +1,8 @@
+import { ZERO_CELSIUS_K } from "../atmosphere/moist-air.js";
 import type { Station } from "../schemas/fields.js";
-import type { Flag, Grade, RetrievalResult } from "../schemas/retrieval-result.js";
+import type { Column, Flag, Grade, RetrievalResult } from "../schemas/retrieval-result.js";
 import type { SeriesResult } from "../schemas/series.js";
+import { extent } from "./table/numbers.js";
 import { isoUtc } from "./text/calendar.js";
 
 /** From best to worst. The index is the grade's code in netCDF and CoverageJSON. */
@@ -49,6 +51,68 @@ export const methodOf = ({ provenance: { method, humidity, prior } }: RetrievalR
 export const withSigma = (value: number, sigma: number, decimals: number, sigmaWidth = 0): string =>
   `${value.toFixed(decimals)} ± ${sigma.toFixed(decimals).padStart(sigmaWidth)}`;
 
+export const celsius = (temperatureK: number): string => (temperatureK - ZERO_CELSIUS_K).toFixed(1);
+
+export interface ColumnValue {
+  name: string;
+  value: keyof Column;
+  sigma: keyof Column;
+  unit: string;
+  decimals: number;
+}
+
+/** The column's values that are shown to people. */
+export const COLUMN_VALUES = {
+  water: {
+    name: "Precipitable water",
+    value: "precipitableWaterMm",
+    sigma: "precipitableWaterSigmaMm",
+    unit: "mm",
+    decimals: 1,
+  },
+  below: {
+    name: "Water below 1.5 km",
+    value: "waterBelow1500Mm",
+    sigma: "waterBelow1500SigmaMm",
+    unit: "mm",
+    decimals: 1,
+  },
+  above: {
+    name: "Water above 1.5 km",
+    value: "waterAbove1500Mm",
+    sigma: "waterAbove1500SigmaMm",
+    unit: "mm",
+    decimals: 1,
+  },
+  meanHeight: {
+    name: "Mean height of the vapour",
+    value: "vaporMeanHeightM",
+    sigma: "vaporMeanHeightSigmaM",
+    unit: "m",
+    decimals: 0,
+  },
+  delay: { name: "Zenith delay", value: "zenithTotalDelayM", sigma: "zenithTotalDelaySigmaM", unit: "m", decimals: 3 },
+} satisfies Record<string, ColumnValue>;
+
+export type Measure = [value: number, sigma?: number];
+
+export function measureOf(column: Partial<Column> | undefined, of: ColumnValue): Measure | undefined {
+  const value = column?.[of.value];
+  return value === undefined ? undefined : [value, column?.[of.sigma]];
+}
+
+export function columnText(column: Partial<Column> | undefined, of: ColumnValue): string | undefined {
+  const [value, sigma] = measureOf(column, of) ?? [];
+  if (value === undefined) return undefined;
+  return `${sigma === undefined ? value.toFixed(of.decimals) : withSigma(value, sigma, of.decimals)} ${of.unit}`;
+}
+
+/** From the least precipitable water to the most. */
+export function waterRange(results: RetrievalResult[]): string | undefined {
+  const bounds = extent(results.map(({ column }) => column.precipitableWaterMm)).map((mm) => mm.toFixed(1));
+  return results.length ? `${[...new Set(bounds)].join(" to ")} mm` : undefined;
+}
+
 export const readableLength = (lengthM: number): string =>
   Math.abs(lengthM) < 1 ? `${Number((lengthM * 100).toPrecision(3))} cm` : `${Number(lengthM.toPrecision(3))} m`;
 
@@ -58,18 +122,53 @@ export const HUMIDITY_WORDS = { joint: "joint", lapseRate: "lapse rate", trueTem
 export const wrapped = (text: string, width: number): string[] =>
   text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, "gu")) ?? [];
 
-/** Each kind of flag in a series once, with the windows that have it; the worst first. */
-export function distinctFlags(windows: RetrievalResult[], ofRun: Flag[]): Flag[] {
-  const byCode = new Map<string, { flag: Flag; count: number }>();
-  for (const flag of windows.flatMap(({ quality }) => quality.flags)) {
-    if (ofRun.some(({ code, effect }) => code === flag.code && effect === flag.effect)) continue;
-    const entry = byCode.get(`${flag.effect} ${flag.code}`) ?? { flag, count: 0 };
-    byCode.set(`${flag.effect} ${flag.code}`, { ...entry, count: entry.count + 1 });
+/** A number that stands alone: not one in a name, a date or a time of day. */
+const FIGURE = /((?<![\w.:/-])-?\d+(?:\.\d+)?(?![\w:/-]|\.\d))/;
+
+/** One sentence for several that differ only in a figure or two, which become ranges. */
+function merged(details: string[]): string | undefined {
+  const split = details.map((detail) => detail.split(FIGURE));
+  const varying = split[0].flatMap((part, i) => (split.some((other) => other[i] !== part) ? [i] : []));
+  if (split.some(({ length }) => length !== split[0].length)) return undefined;
+  if (varying.length > 2 || varying.some((i) => i % 2 === 0)) return undefined;
+  const range = (i: number) => {
+    const figures = split.map((parts) => parts[i]).sort((a, b) => Number(a) - Number(b));
+    return `${figures[0]} to ${figures.at(-1)}`;
+  };
+  return split[0].map((part, i) => (varying.includes(i) ? range(i) : part)).join("");
+}
+
+/** A finding that some of a series' windows have, and when. */
+function sharedFinding(found: { time: string; detail: string }[], windows: RetrievalResult[]): string {
+  const isOneDay = new Set(windows.map(({ time }) => isoUtc(time).slice(0, 10))).size === 1;
+  const times = found.slice(0, 3).map(({ time }) => readableTime(time).slice(isOneDay ? 11 : 0, -4));
+  const text = merged(found.map(({ detail }) => detail));
+  if (!text) {
+    const others = counted(found.length - 1, "other window has", "other windows have");
+    return `${found[0].detail} That is at ${times[0]} UTC; ${others} a finding of this kind.`;
   }
-  const ofWindows = Array.from(byCode.values(), ({ flag, count }) => ({
-    ...flag,
-    detail: `${count > 1 ? `In ${count} windows, such as` : "In one window"}: ${flag.detail}`,
-  }));
+  if (found.length === windows.length) return windows.length > 1 ? `${text} This holds for every window.` : text;
+  if (found.length > times.length) return `${text} This holds for ${found.length} of the ${windows.length} windows.`;
+  return `${text} This holds at ${new Intl.ListFormat("en-GB").format(times)} UTC.`;
+}
+
+/** Each kind of flag in a series once, saying which windows have it; the worst first. */
+export function distinctFlags(windows: RetrievalResult[], ofRun: Flag[]): Flag[] {
+  const kindOf = ({ effect, code }: Flag) => `${effect} ${code}`;
+  const toldOfRun = new Set(ofRun.map(kindOf));
+  const byKind = new Map<string, Map<string, Flag>>();
+  for (const { time, quality } of windows) {
+    for (const flag of quality.flags.filter((flag) => !toldOfRun.has(kindOf(flag)))) {
+      const byTime = byKind.get(kindOf(flag)) ?? new Map<string, Flag>();
+      // A window may have two of a kind, as for two sensors.
+      const detail = [byTime.get(time)?.detail, flag.detail].filter(Boolean).join(" ");
+      byKind.set(kindOf(flag), byTime.set(time, { ...flag, detail }));
+    }
+  }
+  const ofWindows = Array.from(byKind.values(), (byTime) => {
+    const found = Array.from(byTime, ([time, { detail }]) => ({ time, detail }));
+    return { ...[...byTime.values()][0], detail: sharedFinding(found, windows) };
+  });
   return worstFirst([...ofRun, ...ofWindows]);
 }
 
@@ -78,7 +177,10 @@ const severity = ({ effect }: Flag): number => ["note", "degraded", "rejected"].
 export const worstFirst = (flags: Flag[]): Flag[] => flags.toSorted((a, b) => severity(b) - severity(a));
 
 /** A series' grades in words. Its own grade is the worst, and no better than degraded where a window failed. */
-export function seriesVerdict({ windows, failedWindows }: SeriesResult): { grade: Grade; text: string } {
+export function seriesVerdict({ windows, failedWindows }: Pick<SeriesResult, "windows" | "failedWindows">): {
+  grade: Grade;
+  text: string;
+} {
   const worst = worstGrade(windows);
   const failed = failedWindows.length ? `${failedWindows.length} FAILED` : "";
   return {

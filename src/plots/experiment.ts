@@ -2,8 +2,8 @@ import * as Plot from "@observablehq/plot";
 import { counted, HUMIDITY_WORDS, readableLength } from "../formats/wording.js";
 import type { ExperimentResult, ExperimentRun } from "../schemas/experiment.js";
 import { type Key, keyLegend } from "./legend.js";
-import { heightAxis, LEGEND_WIDTH, type Panel, shownHeightsKm } from "./panel.js";
-import { sheetSvg } from "./sheet.js";
+import { heightAxis, type Panel, shownHeightsKm } from "./panel.js";
+import type { Sheet } from "./sheet.js";
 import { COLORS, seriesLook } from "./svg.js";
 
 const VARIABILITY: Key = { text: "Variability", color: COLORS.ink, dash: "1 4" };
@@ -46,10 +46,7 @@ function heightPanel(
   const way = field === "refractivityRms" ? "" : `, ${HUMIDITY_WORDS[humidity]}`;
   return {
     title: `${title}: ${METHOD_WORDS[method]}${way}`,
-    legend: keyLegend(
-      curves.map(({ key }, i) => (i ? key : { ...key, text: `Noise ${key.text}` })),
-      LEGEND_WIDTH,
-    ),
+    legend: keyLegend(curves.map(({ key }, i) => (i ? key : { ...key, text: `Noise ${key.text}` }))),
     plot: () => ({
       x: { label, domain: [0, greatest || 1], nice: true },
       y: heightAxis(heightsKm),
@@ -75,7 +72,7 @@ function waterPanel({ runs, firstGuess, variability }: ExperimentResult, series:
   const greatest = Math.max(...[...runs, firstGuess, variability].map((errors) => errors.precipitableWaterRmsMm));
   return {
     title: `Fig. 4. Precipitable water: ${METHOD_WORDS[series[0][0].method]}`,
-    legend: keyLegend([...keys, FIRST_GUESS, VARIABILITY], LEGEND_WIDTH),
+    legend: keyLegend([...keys, FIRST_GUESS, VARIABILITY]),
     plot: () => ({
       x: {
         label: "Noise of the excess path (m, logarithmic)",
@@ -97,14 +94,14 @@ function waterPanel({ runs, firstGuess, variability }: ExperimentResult, series:
 }
 
 /** The paper's Figs. 2 to 4, one column for each method. */
-export function experimentSvg(result: ExperimentResult): string {
+export function experimentSheet(result: ExperimentResult): Sheet {
   const series = seriesOf(result.runs);
   const byMethod = Object.keys(METHOD_WORDS)
     .map((method) => series.filter(([run]) => run.method === method))
     .filter((some) => some.length);
   const skippedCount = result.skipped.reduce((sum, { count }) => sum + count, 0);
   const rejectedCount = result.runs.reduce((sum, run) => sum + run.rejectedCount, 0);
-  return sheetSvg({
+  return {
     title: "Errors to expect: the closed-loop experiment",
     subtitle: `${counted(result.ascentCount, "ascent")} scored, ${skippedCount} skipped · ${counted(rejectedCount, "rejected retrieval")}, scored like the rest`,
     panels: [
@@ -112,5 +109,5 @@ export function experimentSvg(result: ExperimentResult): string {
       ...byMethod.map((some) => waterPanel(result, some)),
     ],
     footnote: `Variability: the standard deviation of the ascents. First guess: the error before any pass is used. Raysonde ${result.version}.`,
-  });
+  };
 }

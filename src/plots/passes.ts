@@ -4,7 +4,7 @@ import { extent } from "../formats/table/numbers.js";
 import { printable } from "../formats/wording.js";
 import type { PassFit } from "../schemas/retrieval-result.js";
 import { keyLegend } from "./legend.js";
-import { LEGEND_WIDTH, type Panel } from "./panel.js";
+import type { Panel } from "./panel.js";
 import { COLORS, DISTINCT_SERIES, seriesLook, shortened } from "./svg.js";
 
 const MOST_POINTS = 6000;
@@ -51,7 +51,7 @@ function residualPanel(tracks: Track[], unit: PassFit["unit"]): Panel {
   const at = { x: "elevationDeg", y: "residual" };
   return {
     title: "Residuals of the fit",
-    legend: keyLegend(keys, LEGEND_WIDTH),
+    legend: keyLegend(keys),
     plot: () => ({
       x: { label: "Geometric elevation (°)", nice: true },
       y: { label: `Observed − modelled (${UNIT_WORDS[unit]})`, domain: [-reach, reach], nice: true },
@@ -96,20 +96,18 @@ function skyPanel(tracks: Track[]): Panel {
   const labels = tracks.length <= MOST_LABELS ? tracks.map((track) => ({ ...track, spot: labelPlace(track) })) : [];
   return {
     title: "Passes in the sky",
-    legend: keyLegend(
-      [{ text: "Lowest point; the rings are elevations", color: COLORS.grey, symbol: "circle" }],
-      LEGEND_WIDTH,
-    ),
+    legend: keyLegend([{ text: "Lowest point; the rings are elevations", color: COLORS.grey, symbol: "circle" }]),
     plot: ({ width, height }) => {
       const reach = Math.max(1.17, ...tracks.map(({ points }) => radius(points[0].elevationDeg) + 0.03));
+      const side = Math.min(width, height);
       const hidden = { axis: null, grid: false };
       return {
         marginTop: 0,
         marginRight: 0,
         marginBottom: 0,
         marginLeft: 0,
-        x: { ...hidden, domain: [(-reach * width) / height, (reach * width) / height] },
-        y: { ...hidden, domain: [-reach, reach] },
+        x: { ...hidden, domain: [(-reach * width) / side, (reach * width) / side] },
+        y: { ...hidden, domain: [(-reach * height) / side, (reach * height) / side] },
         marks: [
           ...ringsDeg.map((deg) => Plot.line(ring(deg), { stroke: deg ? COLORS.pale : COLORS.grey, strokeWidth: 1 })),
           ...[0, 45, 90, 135, 180, 225, 270, 315].map((deg) =>

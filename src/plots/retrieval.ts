@@ -1,4 +1,3 @@
-import * as Plot from "@observablehq/plot";
 import {
   counted,
   GRADE_ADVICE,
@@ -8,115 +7,115 @@ import {
   withSigma,
   worstFirst,
 } from "../formats/wording.js";
+import type { Ascent } from "../schemas/ascent.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import { BACKGROUND, firstGuessKey, heightCurve, RETRIEVED, SONDE, WITHOUT_PASSES } from "./curves.js";
+import { gainPanel } from "./gain.js";
 import { keyLegend } from "./legend.js";
-import { heightAxis, LEGEND_WIDTH, type Panel, shownHeightsKm } from "./panel.js";
+import { heightAxis, nearestIndex, type Panel, shownHeightsKm } from "./panel.js";
 import { passPanels } from "./passes.js";
-import { sheetSvg } from "./sheet.js";
-import { COLORS, shortened } from "./svg.js";
+import type { Sheet } from "./sheet.js";
+import { skewTPanel } from "./skew-t.js";
+import { sondeHumidity, sondeOffset } from "./sonde.js";
+import { shortened } from "./svg.js";
 
-const RETRIEVED = { text: "Retrieved, ± 1 standard error", color: COLORS.blue, band: 0.28, dash: undefined };
-const PRIOR = { text: "Prior, ± 1 s.e.", color: COLORS.grey, band: 0.14, dash: "5 3" };
-/** With fewer levels than this, a line alone would hide where they are. */
-const FEW_LEVELS = 8;
+const BAND = 0.12;
 
-function banded(
-  heightsKm: number[],
-  values: number[],
-  sigmas: number[],
-  look: typeof RETRIEVED | typeof PRIOR,
-  floor: number,
-) {
-  const levels = heightsKm.map((y, i) => ({
-    y,
-    x: values[i],
-    x1: Math.max(floor, values[i] - sigmas[i]),
-    x2: values[i] + sigmas[i],
-  }));
-  const span = { y: "y", x1: "x1", x2: "x2" };
-  const few = levels.length < FEW_LEVELS;
-  return [
-    Plot.areaX(levels, { ...span, fill: look.color, fillOpacity: look.band }),
-    Plot.line(levels, {
-      x: "x",
-      y: "y",
-      stroke: look.color,
-      strokeWidth: look.dash ? 1.5 : 2.2,
-      strokeDasharray: look.dash,
-    }),
-    few
-      ? [Plot.ruleY(levels, { ...span, stroke: look.color }), Plot.dot(levels, { x: "x", y: "y", fill: look.color })]
-      : null,
-  ];
-}
-
-function profilePanels({ profile, diagnostics: { prior } }: RetrievalResult): Panel[] {
+function humidityPanel(result: RetrievalResult, ascent?: Ascent): Panel {
+  const { profile, withoutPasses, diagnostics } = result;
   const heightsKm = shownHeightsKm(profile.heightM);
-  const legend = keyLegend([RETRIEVED, PRIOR], LEGEND_WIDTH);
-  const departure = profile.refractivity.map((value, i) => value - prior.refractivity[i]);
-  const unbounded = Number.NEGATIVE_INFINITY;
-  const y = heightAxis(heightsKm);
-  return [
-    {
-      title: "Refractivity: departure from the prior",
-      legend,
-      plot: () => ({
-        x: { label: "N − prior N (N-units)", nice: true },
-        y,
-        marks: [
-          banded(
-            heightsKm,
-            heightsKm.map(() => 0),
-            prior.refractivitySigma,
-            PRIOR,
-            unbounded,
-          ),
-          banded(heightsKm, departure, profile.refractivitySigma, RETRIEVED, unbounded),
-        ],
-      }),
-    },
-    {
-      title: "Humidity",
-      legend,
-      plot: () => ({
-        x: { label: "Specific humidity (g/kg)", nice: true, zero: true },
-        y,
-        marks: [
-          banded(heightsKm, prior.specificHumidityGPerKg, prior.specificHumiditySigmaGPerKg, PRIOR, 0),
-          banded(heightsKm, profile.specificHumidityGPerKg, profile.specificHumiditySigmaGPerKg, RETRIEVED, 0),
-        ],
-      }),
-    },
+  const sonde = ascent && sondeHumidity(ascent, result.station, Math.ceil(Math.max(...heightsKm)));
+  const curves = [
+    { key: RETRIEVED, of: profile },
+    ...(withoutPasses ? [{ key: WITHOUT_PASSES, of: withoutPasses.profile }] : []),
+    { key: { ...firstGuessKey(result), band: BAND }, of: diagnostics.prior },
   ];
-}
-
-function informationPanel({ profile, diagnostics: { errorReduction } }: RetrievalResult): Panel {
-  const heightsKm = shownHeightsKm(profile.heightM);
-  const points = heightsKm.map((heightKm, i) => [100 * errorReduction[i], heightKm]);
   return {
-    title: "What the observations added",
-    legend: keyLegend([{ text: "Share of the prior's error in N that is gone", color: COLORS.blue }], LEGEND_WIDTH),
+    title: "Humidity",
+    legend: keyLegend([...curves.map(({ key }) => key), ...(sonde ? [SONDE] : [])]),
     plot: () => ({
-      x: { label: "Error reduction (%)", domain: [Math.min(0, ...points.map(([x]) => x)), 100] },
+      x: { label: "Specific humidity (g/kg)", nice: true, zero: true },
       y: heightAxis(heightsKm),
       marks: [
-        Plot.line(points, { stroke: COLORS.blue, strokeWidth: 2.2 }),
-        points.length < FEW_LEVELS ? Plot.dot(points, { fill: COLORS.blue }) : null,
+        curves
+          .map(({ key, of }) =>
+            heightCurve(key, heightsKm, of.specificHumidityGPerKg, of.specificHumiditySigmaGPerKg, 0),
+          )
+          .reverse(),
+        sonde && heightCurve(SONDE, sonde.heightsKm, sonde.gPerKg),
       ],
     }),
+    read(_, heightKm) {
+      const i = nearestIndex(heightsKm, heightKm);
+      const ofSonde = sonde?.at(heightsKm[i]);
+      const lines = [
+        `${profile.heightM[i].toFixed(0)} m, ${profile.pressureHpa[i].toFixed(0)} hPa`,
+        ...curves.map(
+          ({ key, of }) =>
+            `${key.text.split(",")[0]}: ${withSigma(of.specificHumidityGPerKg[i], of.specificHumiditySigmaGPerKg[i], 2)} g/kg`,
+        ),
+        ...(ofSonde === undefined ? [] : [`Sonde: ${ofSonde.toFixed(2)} g/kg`]),
+        `Relative humidity ${withSigma(profile.relativeHumidityPct[i], profile.relativeHumiditySigmaPct[i], 0)} %`,
+      ];
+      return { lines };
+    },
   };
 }
 
-export function retrievalSvg(result: RetrievalResult): string {
-  const { column, diagnostics, quality } = result;
-  const panels = [...profilePanels(result), ...passPanels(diagnostics.passes)];
+/** Of the humidity from the background if there is one, and otherwise of the refractivity from the first guess. */
+function departureOf(result: RetrievalResult) {
+  const { profile, departure, diagnostics } = result;
+  if (departure) {
+    const [values, sigmas] = [departure.specificHumidityGPerKg, profile.specificHumiditySigmaGPerKg];
+    return { key: BACKGROUND, quantity: "Specific humidity", unit: "g/kg", values, sigmas };
+  }
+  return {
+    key: { ...firstGuessKey(result), band: BAND },
+    quantity: "Refractivity",
+    unit: "N-units",
+    values: profile.refractivity.map((value, i) => value - diagnostics.prior.refractivity[i]),
+    sigmas: profile.refractivitySigma,
+  };
+}
+
+function departurePanel(result: RetrievalResult): Panel {
+  const { heightM } = result.profile;
+  const heightsKm = shownHeightsKm(heightM);
+  const { key, quantity, unit, values, sigmas } = departureOf(result);
+  const name = key.text.toLowerCase();
+  return {
+    title: `Departure from the ${name}`,
+    legend: keyLegend([RETRIEVED, key]),
+    plot: () => ({
+      x: { label: `${quantity} less the ${name}'s (${unit})`, nice: true },
+      y: heightAxis(heightsKm),
+      marks: [
+        heightCurve(key, heightsKm, Array(heightsKm.length).fill(0), result.diagnostics.prior.refractivitySigma),
+        heightCurve(RETRIEVED, heightsKm, values, sigmas),
+      ],
+    }),
+    read(_, heightKm) {
+      const i = nearestIndex(heightsKm, heightKm);
+      return {
+        lines: [`${heightM[i].toFixed(0)} m`, `${withSigma(values[i], sigmas[i], 2)} ${unit} from the ${name}`],
+      };
+    },
+  };
+}
+
+/** A profile, or one window of a series, with a sonde beside it if one is given. */
+export function retrievalSheet(result: RetrievalResult, sonde?: Ascent): Sheet {
+  const { column, diagnostics, quality, withoutPasses } = result;
+  const alone = withoutPasses
+    ? ` (± ${withoutPasses.column.precipitableWaterSigmaMm.toFixed(1)} without the passes)`
+    : "";
   const figures = [
-    `Precipitable water ${withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1)} mm`,
+    `Precipitable water ${withSigma(column.precipitableWaterMm, column.precipitableWaterSigmaMm, 1)} mm${alone}`,
     `zenith delay ${withSigma(column.zenithTotalDelayM, column.zenithTotalDelaySigmaM, 3)} m`,
     counted(diagnostics.passes.length, "pass", "passes"),
-    `${diagnostics.degreesOfFreedom.toFixed(1)} degrees of freedom`,
   ];
-  return sheetSvg({
+  const ofSonde = sonde ? ` Sonde: ${sondeOffset(sonde, result).text}.` : "";
+  return {
     title: `${shortened(stationName(result.station), 40)}, ${readableTime(result.time)}`,
     subtitle: quality.grade === "rejected" ? "Drawn only to help find the fault." : figures.join(" · "),
     verdict: {
@@ -125,7 +124,13 @@ export function retrievalSvg(result: RetrievalResult): string {
       flags: worstFirst(quality.flags),
     },
     grade: quality.grade,
-    panels: panels.length % 2 ? [...panels, informationPanel(result)] : panels,
-    footnote: `Passes give the moist layer's bulk shape, not its detail. Raysonde ${result.provenance.version}: ${methodOf(result)}.`,
-  });
+    panels: [
+      humidityPanel(result, sonde),
+      skewTPanel(result, sonde),
+      departurePanel(result),
+      gainPanel([result]),
+      ...passPanels(diagnostics.passes),
+    ],
+    footnote: `Passes give the moist layer's bulk shape, not its detail.${ofSonde} Raysonde ${result.provenance.version}: ${methodOf(result)}.`,
+  };
 }

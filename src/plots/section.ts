@@ -1,19 +1,32 @@
 import * as Plot from "@observablehq/plot";
+import { interpolate } from "../atmosphere/interpolation.js";
 import { extent } from "../formats/table/numbers.js";
+import { withSigma } from "../formats/wording.js";
+import type { SeriesWindow } from "../schemas/series.js";
+import { assumedLevels } from "./curves.js";
+import { classLegend } from "./legend.js";
+import { heightAxis, nearestIndex, type Panel, shownHeightsKm } from "./panel.js";
+import { COLORS, HATCH } from "./svg.js";
+import type { Slot, Timeline } from "./timeline.js";
 
-/** One window of a time-height section, with a value at each height. */
-export interface Slice {
-  x1: Date;
-  x2: Date;
-  values: number[];
-}
+const TOP_M = 8000;
+const SAMPLE_COUNT = 160;
 
-export interface Classes {
+interface Classes {
   bounds: number[];
   colors: string[];
 }
 
-const SAMPLE_COUNT = 160;
+/** A quantity in time and height. Both arrays are on the window's own heights. */
+interface Section {
+  title: string;
+  valuesOf: (window: SeriesWindow) => number[];
+  classify: (least: number, greatest: number) => Classes;
+  /** Hatched where this is positive. */
+  doubtOf: (window: SeriesWindow) => number[];
+  doubtText: string;
+  describe: (window: SeriesWindow, level: number, value: string) => string[];
+}
 
 /** The least of 1, 2, 2.5 or 5 times a power of ten that is at least `least`. */
 function roundStep(least: number): number {
@@ -28,39 +41,133 @@ function classes(multiples: number[], step: number, scheme: Plot.ColorScheme): C
 }
 
 /** Light for dry and dark for moist, so that the order survives any colour blindness. */
-export function amountClasses(slices: Slice[]): Classes {
-  const [, greatest] = extent(slices.flatMap(({ values }) => values));
+function amountClasses(_least: number, greatest: number): Classes {
   const step = roundStep(Math.max(greatest, 0) / 16);
-  const count = Math.max(2, Math.ceil(greatest / step) - 1);
-  return classes(
-    Array.from({ length: count }, (_, i) => i + 1),
-    step,
-    "ylgnbu",
-  );
+  const multiples = Array.from({ length: Math.max(2, Math.ceil(greatest / step) - 1) }, (_, i) => i + 1);
+  return classes(multiples, step, "ylgnbu");
 }
 
 /** Brown for drier and blue-green for moister, about a neutral class at zero. */
-export function departureClasses(slices: Slice[]): Classes {
-  const [least, greatest] = extent(slices.flatMap(({ values }) => values));
-  return classes([-7, -5, -3, -1, 1, 3, 5, 7], roundStep(Math.max(-least, greatest, 0) / 9), "brbg");
+const departureClasses = (least: number, greatest: number): Classes =>
+  classes([-7, -5, -3, -1, 1, 3, 5, 7], roundStep(Math.max(-least, greatest, 0) / 9), "brbg");
+
+/** One path for each fill, in which cells that lie above one another are joined: that keeps a long series small. */
+function cellsMark(
+  slots: Slot[],
+  topKm: number,
+  valuesOf: (window: SeriesWindow) => number[],
+  fillOf: (value: number) => string | undefined,
+): Plot.RenderFunction {
+  return (_index, { x, y }, _values, _dimensions, { document }) => {
+    const paths = new Map<string, string>();
+    const rowTop = (row: number) => y?.((row * topKm) / SAMPLE_COUNT).toFixed(1);
+    for (const { fromMs, toMs, window } of slots) {
+      const [{ heightM }, values] = [window.profile, valuesOf(window)];
+      const fills = Array.from({ length: SAMPLE_COUNT }, (_, row) => {
+        const middleM = (1000 * topKm * (row + 0.5)) / SAMPLE_COUNT;
+        const isCovered = middleM >= heightM[0] && middleM <= heightM[heightM.length - 1];
+        return isCovered ? fillOf(interpolate(heightM, values, middleM)) : undefined;
+      });
+      const [left, right] = [fromMs, toMs].map((timeMs) => x?.(timeMs).toFixed(1));
+      for (let first = 0, row = 1; row <= SAMPLE_COUNT; row++) {
+        const fill = fills[first];
+        if (fills[row] === fill) continue;
+        if (fill) paths.set(fill, `${paths.get(fill) ?? ""}M${left},${rowTop(first)}H${right}V${rowTop(row)}H${left}Z`);
+        first = row;
+      }
+    }
+    const create = (name: string) => document.createElementNS("http://www.w3.org/2000/svg", name);
+    const group = create("g");
+    for (const [fill, d] of paths) {
+      const path = group.appendChild(create("path"));
+      for (const [name, value] of Object.entries({ d, fill, "shape-rendering": "crispEdges" }))
+        path.setAttribute(name, value);
+    }
+    return group;
+  };
 }
 
-/** Cells of one class that lie above one another are drawn as one, which keeps a long series small. */
-export function sectionMark(slices: Slice[], heightsKm: number[], { bounds, colors }: Classes): Plot.Markish {
-  const [baseKm, topKm] = [heightsKm[0], heightsKm[heightsKm.length - 1]];
-  const stepKm = (topKm - baseKm) / SAMPLE_COUNT;
-  const cells = slices.flatMap(({ x1, x2, values }) => {
-    const column: { x1: Date; x2: Date; y1: number; y2: number; color: string }[] = [];
-    for (let i = 0, level = 0; i < SAMPLE_COUNT && stepKm > 0; i++) {
-      const middleKm = baseKm + (i + 0.5) * stepKm;
-      while (heightsKm[level + 1] < middleKm) level++;
-      const share = (middleKm - heightsKm[level]) / (heightsKm[level + 1] - heightsKm[level]);
-      const value = values[level] + share * (values[level + 1] - values[level]);
-      const color = colors[bounds.filter((bound) => bound <= value).length];
-      if (column.at(-1)?.color !== color) column.push({ x1, x2, y1: baseKm + i * stepKm, y2: 0, color });
-      column[column.length - 1].y2 = baseKm + (i + 1) * stepKm;
-    }
-    return column;
+function sectionPanel(timeline: Timeline, section: Section): Panel {
+  const { usable } = timeline;
+  const shownKm = (window: SeriesWindow) => shownHeightsKm(window.profile.heightM, TOP_M);
+  const shownValues = usable.flatMap(({ window }) => section.valuesOf(window).slice(0, shownKm(window).length));
+  const { bounds, colors } = section.classify(...extent(shownValues));
+  const topKm = Math.ceil(Math.max(0.1, ...shownKm(usable[usable.length - 1].window)));
+  const colorOf = (value: number) => colors[bounds.filter((bound) => bound <= value).length];
+  const hatch = { text: section.doubtText, color: COLORS.grey, symbol: "hatch" } as const;
+  const above = { frameAnchor: "top", dy: -8 } as const;
+  return {
+    title: section.title,
+    wide: true,
+    legend: classLegend(colors, bounds, "g/kg", [hatch, ...timeline.poorKeys]),
+    plot: (size) => ({
+      marginTop: 18,
+      x: { ...timeline.axis(size), grid: false },
+      y: { ...heightAxis([topKm]), label: "Height (km)", labelOffset: 40, grid: false, ticks: 4 },
+      marks: [
+        Plot.frame({ fill: "#c9ced4" }),
+        cellsMark(usable, topKm, section.valuesOf, colorOf),
+        cellsMark(usable, topKm, section.doubtOf, (doubt) => (doubt > 0 ? HATCH.fill : undefined)),
+        Plot.frame({ stroke: COLORS.pale }),
+        timeline.markers("degraded", above),
+        timeline.markers("rejected", above),
+      ],
+    }),
+    read: (timeMs, heightKm) =>
+      timeline.read(timeMs, (window) => {
+        const { heightM, pressureHpa, specificHumiditySigmaGPerKg: sigmas } = window.profile;
+        const i = nearestIndex(heightM, 1000 * heightKm);
+        return [
+          `${heightM[i].toFixed(0)} m, ${pressureHpa[i].toFixed(0)} hPa`,
+          ...section.describe(window, i, `${withSigma(section.valuesOf(window)[i], sigmas[i], 2)} g/kg`),
+          ...(section.doubtOf(window)[i] > 0 ? [section.doubtText] : []),
+        ];
+      }),
+  };
+}
+
+/** The windows' mean humidity at any height. */
+function meanHumidity(slots: Slot[]): (heightM: number) => number {
+  const known = new Map<number, number>();
+  const at = ({ heightM, specificHumidityGPerKg: values }: SeriesWindow["profile"], wantedM: number) =>
+    values.length > 1 ? interpolate(heightM, values, wantedM) : values[0];
+  return (heightM) => {
+    const mean =
+      known.get(heightM) ?? slots.reduce((sum, { window }) => sum + at(window.profile, heightM), 0) / slots.length;
+    known.set(heightM, mean);
+    return mean;
+  };
+}
+
+export const humiditySection = (timeline: Timeline): Panel =>
+  sectionPanel(timeline, {
+    title: "Specific humidity",
+    valuesOf: ({ profile }) => profile.specificHumidityGPerKg,
+    classify: amountClasses,
+    doubtOf: (window) => assumedLevels(window).map((isAssumed) => (isAssumed ? 1 : -1)),
+    doubtText: "Mostly assumed",
+    describe: ({ profile }, i, value) => [
+      value,
+      `Relative humidity ${withSigma(profile.relativeHumidityPct[i], profile.relativeHumiditySigmaPct[i], 0)} %`,
+    ],
   });
-  return Plot.rect(cells, { x1: "x1", x2: "x2", y1: "y1", y2: "y2", fill: "color", shapeRendering: "crispEdges" });
+
+/** From the background if every window has one, and otherwise from the series' own mean. */
+export function departureSection(timeline: Timeline): Panel {
+  const hasBackground = timeline.usable.every(({ window }) => window.departure);
+  const reference = hasBackground ? "the background" : "the mean";
+  const mean = meanHumidity(timeline.usable);
+  const valuesOf = ({ profile, departure }: SeriesWindow) =>
+    hasBackground && departure
+      ? departure.specificHumidityGPerKg
+      : profile.specificHumidityGPerKg.map((value, i) => value - mean(profile.heightM[i]));
+  return sectionPanel(timeline, {
+    title: `Humidity: departure from ${reference}`,
+    valuesOf,
+    classify: departureClasses,
+    doubtOf: (window) =>
+      valuesOf(window).map((value, i) => window.profile.specificHumiditySigmaGPerKg[i] - Math.abs(value)),
+    doubtText: "Within one standard error",
+    describe: (_window, _level, value) => [`${value} from ${reference}`],
+  });
 }

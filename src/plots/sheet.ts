@@ -1,6 +1,6 @@
 import { wrapped } from "../formats/wording.js";
 import type { Flag, Grade } from "../schemas/retrieval-result.js";
-import { PANEL_HEIGHT, PANEL_WIDTH, type Panel, panelSvg } from "./panel.js";
+import { drawPanel, type Panel, panelHeight } from "./panel.js";
 import { CHARACTER_WIDTH_EM, COLORS, element, escaped, FONT, GRADE_COLORS, label } from "./svg.js";
 
 export interface Sheet {
@@ -14,6 +14,7 @@ export interface Sheet {
   footnote: string;
 }
 
+const PANEL_WIDTH = 460;
 const MARGIN = 16;
 const GAP = 12;
 const WIDTH = 2 * PANEL_WIDTH + GAP + 2 * MARGIN;
@@ -35,12 +36,23 @@ function banner({ grade, text, flags }: NonNullable<Sheet["verdict"]>, top: numb
   return { markup, height: height + GAP };
 }
 
-/** Panels two abreast under a heading, on a white card that is as readable on a dark page as on a light one. */
-export function sheetSvg({ title, subtitle, verdict, panels, grade = "good", footnote }: Sheet): string {
+/** Two abreast, and the wide ones alone. */
+function placed(panels: Panel[], grade: Grade | undefined, top: number) {
+  let [y, bottom, isRight] = [top, top, false];
+  const markup = panels.map((panel) => {
+    if (panel.wide || !isRight) [y, isRight] = [bottom, false];
+    const corner = { x: MARGIN + (isRight ? PANEL_WIDTH + GAP : 0), y };
+    [bottom, isRight] = [y + panelHeight(panel) + GAP, !isRight && !panel.wide];
+    return drawPanel(panel, panel.wide ? WIDTH - 2 * MARGIN : PANEL_WIDTH, grade, corner).svg;
+  });
+  return { markup, bottom };
+}
+
+/** Panels under a heading, on a white card that is as readable on a dark page as on a light one. */
+export function sheetSvg({ title, subtitle, verdict, panels, grade, footnote }: Sheet): string {
   const headingHeight = 74;
   const notice = verdict ? banner(verdict, headingHeight) : { markup: [], height: 0 };
-  const rowTop = (row: number) => headingHeight + notice.height + row * (PANEL_HEIGHT + GAP);
-  const bottom = rowTop(Math.ceil(panels.length / 2));
+  const { markup, bottom } = placed(panels, grade, headingHeight + notice.height);
   const notes = wrapped(footnote, LINE_CHARACTERS + 16);
   const height = bottom + notes.length * LINE_HEIGHT + GAP;
   const size = { width: WIDTH, height, viewBox: `0 0 ${WIDTH} ${height}` };
@@ -53,7 +65,7 @@ export function sheetSvg({ title, subtitle, verdict, panels, grade = "good", foo
     label(LEFT, 38, title, { "font-size": 20, "font-weight": 700 }),
     label(LEFT, 60, subtitle, { "font-size": 14, fill: COLORS.grey }),
     ...notice.markup,
-    ...panels.map((panel, i) => panelSvg(panel, MARGIN + (i % 2) * (PANEL_WIDTH + GAP), rowTop(i >> 1), grade)),
+    ...markup,
     ...notes.map((note, i) => label(LEFT, bottom + 10 + i * LINE_HEIGHT, note, { "font-size": 12, fill: COLORS.grey })),
   );
   return `${svg}\n`;

@@ -60,3 +60,14 @@ export const label = (x: number, y: number, text: string, attributes: Attributes
 
 export const shortened = (text: string, most: number): string =>
   [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
+
+/** Marks what must not be taken at its word. It leaves the colours beneath as they are. */
+export const HATCH = {
+  fill: "url(#hatch)",
+  definition: element(
+    "pattern",
+    { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
+    element("path", { d: "M1,0v7", stroke: COLORS.ink, "stroke-width": 0.8, opacity: 0.45 }),
+    element("path", { d: "M2,0v7", stroke: "#fff", "stroke-width": 0.8, opacity: 0.5 }),
+  ),
+};

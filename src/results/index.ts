@@ -45,14 +45,14 @@ const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[
     ...asSpan(["csv"], asWindow),
     netcdf: retrievalNetcdf,
     covjson: retrievalCovjson,
-    svg: async (result) => (await import("../plots/retrieval.js")).retrievalSvg(result),
+    svg: async (result) => (await import("../plots/index.js")).retrievalSvg(result),
     ...asSpan(["cost716", "sinex", "bufr"], asWindow),
   },
   series: SERIES_WRITERS,
   rinex: SERIES_WRITERS,
   experiment: {
     csv: experimentCsv,
-    svg: async (result) => (await import("../plots/experiment.js")).experimentSvg(result),
+    svg: async (result) => (await import("../plots/index.js")).experimentSvg(result),
   },
   simulation: { csv: simulationCsv },
 };

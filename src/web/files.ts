@@ -10,6 +10,13 @@ export interface WebFile {
   body: Buffer;
 }
 
+/** A format that the page offers. */
+export interface Download {
+  format: string;
+  label: string;
+  ending: string;
+}
+
 const PACKAGE = new URL("../../", import.meta.url);
 /** Where scripts/build.js puts the bundle. */
 const PAGE = "dist/web/page/";
@@ -40,7 +47,7 @@ const served = (path: string, body: Buffer, headers: Record<string, string> = {}
 export function webFiles(): WebFile[] {
   const downloads = JobKind.enum.map((kind) => [
     kind,
-    formatsOf(kind).map((format) => ({ format, ending: FORMATS[format].ending })),
+    formatsOf(kind).map((format): Download => ({ format, ...FORMATS[format] })),
   ]);
   return [
     ...readdirSync(new URL(PAGE, PACKAGE)).map((name) =>

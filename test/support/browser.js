@@ -21,7 +21,7 @@ export async function launchBrowser() {
 
 /** A new tab. `faults` collects script errors, breaches of the content policy and requests to other hosts. */
 export async function openTab(browser, url, options = {}) {
-  const page = await browser.newPage({ viewport: { width: 1360, height: 900 }, ...options });
+  const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, ...options });
   const faults = [];
   const { origin } = new URL(url);
   page.setDefaultTimeout(60_000);

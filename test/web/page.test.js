@@ -1,63 +1,21 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
-import { describeWithBrowser, launchBrowser, openTab, screenshot } from "../support/browser.js";
-import { example } from "../support/client.js";
+import { expect, test } from "vitest";
+import { formatsOf } from "../../src/results/index.js";
+import { describeWithBrowser, screenshot } from "../support/browser.js";
+import { example, exampleBytes } from "../support/client.js";
 import { madeUpGnssFiles } from "../support/gnss/scene.js";
+import { download, drop, enterKey, give, jobIdOf, json, KEY, PHONE, press, shown, usePage } from "../support/page.js";
 import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
-import { startService } from "../support/service.js";
+import { temporaryFolder } from "../support/service.js";
 import { SAVED_AS, TABLE_SAVED_AS } from "../support/sounding-files.js";
 
-const KEY = "a-key-for-the-page-test-0123456789";
-const PHONE = { viewport: { width: 360, height: 740 }, deviceScaleFactor: 2, isMobile: true, hasTouch: true };
-
 describeWithBrowser("the page", () => {
-  let browser;
-  let service;
-  let tabs = [];
-  beforeAll(async () => {
-    [browser, service] = await Promise.all([launchBrowser(), startService({ RAYSONDE_API_KEYS: KEY })]);
-  });
-  afterAll(() => Promise.all([browser?.close(), service?.stop()]));
-  afterEach(async () => {
-    const faults = tabs.flatMap((tab) => tab.faults);
-    await Promise.all(tabs.map(({ page }) => page.close()));
-    tabs = [];
-    expect(faults).toEqual([]);
-  });
-
-  async function enterKey(page, key) {
-    await page.getByRole("textbox", { name: "API key" }).fill(key);
-    await page.keyboard.press("Enter");
-  }
-
-  async function open(url = service.url, options = {}) {
-    tabs.push(await openTab(browser, url, options));
-    const { page } = tabs.at(-1);
-    await enterKey(page, KEY);
-    return page;
-  }
-
-  const give = (page, ...files) =>
-    page
-      .getByLabel("Choose or drop files")
-      .setInputFiles(files.map(({ name, bytes }) => ({ name, mimeType: "", buffer: bytes })));
-  const json = (value) => ({ name: "request.json", bytes: Buffer.from(JSON.stringify(value)) });
-  const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-
-  /** Waits for the plots, which the browser must be able to draw, and gives the job's text. */
-  async function shown(page, plotCount = 4) {
-    await page.locator(".plots img").first().waitFor();
-    const widths = await page
-      .locator(".plots img")
-      .evaluateAll((images) => Promise.all(images.map((image) => image.decode().then(() => image.naturalWidth))));
-    expect(widths).toEqual(Array(plotCount).fill(460));
-    return page.locator("#job").innerText();
-  }
+  const { open, openLocked, api } = usePage();
 
   test("by keyboard alone: asks for a key, runs the example, and gives the job a link and its downloads", async () => {
-    tabs.push(await openTab(browser, service.url));
-    const [{ page }] = tabs;
+    const page = await openLocked();
     await page.getByRole("alert").getByText("needs an API key").waitFor();
     await screenshot(page, "start");
     await page.keyboard.type("a-wrong-key");
@@ -67,34 +25,27 @@ describeWithBrowser("the page", () => {
     for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
 
     const text = await shown(page);
-    const id = new URL(page.url()).hash.replace("#job=", "");
-    const fetchJob = (path) =>
-      fetch(`${service.url}/v1/jobs/${id}${path}`, { headers: { Authorization: `Bearer ${KEY}` } });
-    const { result } = await (await fetchJob("")).json();
+    const id = jobIdOf(page);
+    const { column } = (await api().job(id)).result;
     expect(text).toContain("GOOD");
-    expect(text).toContain(`${result.column.precipitableWaterMm.toFixed(1)} ± `);
+    expect(text).toContain(
+      `${column.precipitableWaterMm.toFixed(1)} ± ${column.precipitableWaterSigmaMm.toFixed(1)} mm`,
+    );
     await screenshot(page, "example");
 
-    for (const [name, format] of Object.entries({
-      JSON: "json",
-      CSV: "csv",
-      netCDF: "netcdf",
-      CoverageJSON: "covjson",
-      SVG: "svg",
-    })) {
-      const [download] = await Promise.all([
-        page.waitForEvent("download"),
-        page.getByRole("button", { name, exact: true }).press("Enter"),
-      ]);
-      const expected = Buffer.from(await (await fetchJob(`/result?format=${format}`)).arrayBuffer());
-      expect(readFileSync(await download.path()).equals(expected)).toBe(true);
-      expect(download.suggestedFilename()).toMatch(/^ESBC-/);
+    const buttons = await page.locator(".buttons button").allInnerTexts();
+    expect(buttons).toHaveLength(formatsOf("retrieval").length);
+    for (const [i, format] of formatsOf("retrieval").entries()) {
+      const { name, path } = await download(page, buttons[i]);
+      const { body } = await api().get(`/v1/jobs/${id}/result`).query({ format }).responseType("blob");
+      expect(readFileSync(path).equals(body), format).toBe(true);
+      expect(name).toMatch(/^ESBC-/);
     }
     expect(await shown(await open(page.url()))).toBe(text);
   });
 
   test("on a phone: takes a spreadsheet's pass, and points at the field that is wrong", async () => {
-    const page = await open(service.url, PHONE);
+    const page = await open("", PHONE);
     const table = TABLE_SAVED_AS["with semicolons and decimal commas"](readFileSync("examples/pass.csv", "utf8"));
     await give(page, { name: "pass.csv.gz", bytes: gzipSync(SAVED_AS["as UTF-16"](table)) });
     for (const [label, value] of Object.entries({ Latitude: "554.9", Longitude: "8,46", Antenna: "18.7" }))
@@ -117,27 +68,23 @@ describeWithBrowser("the page", () => {
     expect(await page.locator("#problem li").innerText()).toMatch(/^\/surface\/temperatureK Got 15.*not Celsius/);
     await give(page, { name: "pass.csv", bytes: Buffer.from("elevation_deg,excess_path_m\n1,5x\n") });
     await page.getByText('pass.csv: Line 2, column "excess_path_m": "5x" is not a number').waitFor();
-    await page.goto(`${service.url}/#job=none`);
-    expect(await page.locator("#job .problem").innerText()).toContain("cannot be shown");
+    await page.goto(new URL("#job=none", page.url()).href);
+    expect(await page.locator("#stage .problem").innerText()).toContain("cannot be shown");
   });
 
   test("makes a poor grade plain, keeps names as text, and lists jobs by station", async () => {
-    const page = await open(service.url, { colorScheme: "dark" });
+    const page = await open("", { colorScheme: "dark" });
     const request = rejectedRequest();
     await give(page, json({ ...request, station: { ...request.station, id: HOSTILE_ID } }));
     const text = await shown(page);
     expect(text).toMatch(/<img src=x onerror=alert\(1\)>.*REJECTED: do not use.*scatter/s);
     expect(text).not.toContain("Precipitable water");
 
-    const dropped = await page.evaluateHandle(
-      (content) => {
-        const transfer = new DataTransfer();
-        transfer.items.add(new File([content], "request.json"));
-        return transfer;
-      },
-      JSON.stringify({ ...degradedRequest(), station: { ...example("esbjerg.json").station, id: "A&B 1" } }),
-    );
-    await page.dispatchEvent("body", "drop", { dataTransfer: dropped });
+    // A request that is dropped on a profile is not taken for a sonde.
+    const path = join(temporaryFolder(), "request.json");
+    const station = { ...example("esbjerg.json").station, id: "A&B 1" };
+    writeFileSync(path, JSON.stringify({ ...degradedRequest(), station }));
+    await drop(page, "figure", path);
     await page.getByText("DEGRADED: use with care").waitFor();
     await shown(page);
     await screenshot(page, "degraded-dark");
@@ -154,14 +101,53 @@ describeWithBrowser("the page", () => {
     const [observations, ...others] = madeUpGnssFiles();
     await give(page, observations);
     await press(page, "Process the files");
-    expect(await page.locator("#job .problem").innerText()).toMatch(/The job failed.*orbit/is);
+    expect(await page.locator("#stage .problem").innerText()).toMatch(/The job failed.*orbit/is);
 
     await give(page, ...others);
-    await page.locator("#rinex-files li").first().waitFor();
+    await page.locator("#run-files li").first().waitFor();
     await screenshot(page, "rinex-files");
     await press(page, "Process the files");
-    expect(await shown(page)).toMatch(/Windows: 1 good.*Low passes used/s);
+    expect(await shown(page, "Specific humidity")).toMatch(/Windows: 1 good.*low passes were used/s);
     await screenshot(page, "rinex");
+  });
+
+  test("keeps the main button in view on a laptop, whatever the form holds", async () => {
+    // What a browser's bars leave of 1366 × 768.
+    const viewport = { width: 1366, height: 625 };
+    const page = await open("", { viewport });
+    async function expectInView(name) {
+      const button = page.getByRole("button", { name, exact: true });
+      await button.waitFor();
+      await page.evaluate(() => scrollTo(0, 0));
+      const { y, height } = await button.boundingBox();
+      expect(y + height, name).toBeLessThanOrEqual(viewport.height);
+    }
+    await expectInView("Run the example");
+    await give(page, { name: "pass.csv", bytes: exampleBytes("pass.csv") });
+    await page.getByText("Surface values").click();
+    await expectInView("Retrieve");
+    await screenshot(page, "pass-form");
+    await give(page, ...Array.from({ length: 30 }, (_, i) => ({ name: `${i}.crx.Z`, bytes: [0x1f, 0x9d] })));
+    await expectInView("Process the files");
+  });
+
+  test("uses the prior that is chosen, for a request and for files", async () => {
+    await api().putPrior("mine", exampleBytes("ascents.jsonl"));
+    const page = await open();
+    await page.getByLabel("Prior").selectOption("mine");
+    await press(page, "Run the example");
+    expect(await shown(page)).toContain("mine prior");
+    await give(page, ...madeUpGnssFiles());
+    await press(page, "Process the files");
+    await page.getByText("low passes were used").waitFor();
+    expect((await api().job(jobIdOf(page))).result.windows[0].provenance.prior.name).toBe("mine");
+
+    await api().delete("/v1/priors/mine").expect(204);
+    await press(page, "Process the files");
+    await page
+      .locator("#problem")
+      .getByText(/no prior named "mine"/)
+      .waitFor();
   });
 
   const ascents = readFileSync("examples/ascents.jsonl", "utf8").trim().split("\n").map(JSON.parse);
@@ -171,10 +157,9 @@ describeWithBrowser("the page", () => {
     await give(page, json(example("simulation.json")));
     await page.getByRole("columnheader", { name: "Excess path (m)" }).waitFor();
     await give(page, json({ ascents, options: { maxAscents: 3, noisesM: [0.015, 1] } }));
-    expect(await shown(page, 6)).toContain("3 ascents scored");
-    const put = { method: "PUT", headers: { Authorization: `Bearer ${KEY}` }, body: JSON.stringify(ascents) };
-    const { id } = await (await fetch(`${service.url}/v1/priors/mine`, put)).json();
-    await page.goto(`${service.url}/#job=${id}`);
+    expect(await shown(page, "Fig. 2. Refractivity: Tikhonov")).toContain("3 ascents scored");
+    const { id } = await api().putPrior("other", exampleBytes("ascents.jsonl"));
+    await page.goto(new URL(`#job=${id}`, page.url()).href);
     await page.getByText("Ascents used").waitFor();
   });
 

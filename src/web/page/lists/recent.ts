@@ -1,10 +1,11 @@
-import { readableTime } from "../../formats/wording.js";
-import { call } from "./api.js";
-import { byId, fill, make, onSubmit } from "./dom.js";
-import { currentJobId, jobName } from "./job.js";
-import { badge, KINDS } from "./results.js";
-
-/** @import { JobSummary } from "../../schemas/job.js" */
+import { readableTime } from "../../../formats/wording.js";
+import type { JobSummary } from "../../../schemas/job.js";
+import type { Page } from "../../../schemas/listing.js";
+import { currentAddress, linkTo } from "../address.js";
+import { callJson } from "../api.js";
+import { byId, fill, make, onSubmit } from "../dom.js";
+import { badge } from "../parts.js";
+import { jobName, KINDS } from "../views/kinds.js";
 
 const PAGE_SIZE = "10";
 const list = byId("jobs", HTMLElement);
@@ -12,17 +13,15 @@ const note = byId("recent-note", HTMLElement);
 const older = byId("older", HTMLButtonElement);
 const stationInput = byId("station", HTMLInputElement);
 
-/** @type {Set<string>} */
-const stations = new Set();
+const stations = new Set<string>();
 let query = new URLSearchParams();
 let loading = new AbortController();
 
-/** @param {JobSummary} job */
-function item(job) {
+function item(job: JobSummary): HTMLElement {
   const when = job.time ? readableTime(job.time) : `submitted ${readableTime(job.createdAt)}`;
   const link = make(
     "a",
-    { href: `#job=${encodeURIComponent(job.id)}`, ariaCurrent: String(job.id === currentJobId()) },
+    { href: linkTo({ job: job.id }), ariaCurrent: String(job.id === currentAddress().job) },
     make("strong", {}, jobName(job)),
     // A job with no grade of its own may still hold poor windows: it is not called successful.
     badge(job.grade ?? (job.status === "successful" ? "done" : job.status)),
@@ -31,34 +30,33 @@ function item(job) {
   return make("li", {}, link);
 }
 
-async function loadPage() {
+async function loadPage(): Promise<void> {
   loading.abort();
   loading = new AbortController();
   const { signal } = loading;
   try {
-    /** @type {import("../../schemas/listing.js").Page<JobSummary>} */
-    const page = await (await call(`v1/jobs?${query}`, { signal })).json();
+    const page = await callJson<Page<JobSummary>>(`v1/jobs?${query}`, { signal });
     if (!query.has("cursor")) fill(list);
     list.append(...page.items.map(item));
     query.set("cursor", page.cursor);
     older.hidden = !page.more;
     note.textContent = list.children.length ? "" : `No jobs${query.has("station") ? " of this station" : " yet"}.`;
     for (const { stationId } of page.items) if (stationId) stations.add(stationId);
-    fill(byId("stations", HTMLElement), ...[...stations].sort().map((value) => make("option", { value })));
+    fill(byId("station-names", HTMLElement), ...[...stations].sort().map((value) => make("option", { value })));
   } catch (error) {
     if (signal.aborted) return;
     if (!query.has("cursor")) fill(list);
-    note.textContent = /** @type {Error} */ (error).message;
+    note.textContent = (error as Error).message;
   }
 }
 
-export function showRecent() {
+export function showRecent(): Promise<void> {
   query = new URLSearchParams({ order: "newest", limit: PAGE_SIZE });
   if (stationInput.value.trim()) query.set("station", stationInput.value.trim());
   return loadPage();
 }
 
-export function setUpRecent() {
+export function setUpRecent(): void {
   onSubmit(byId("recent-form", HTMLFormElement), showRecent);
   older.addEventListener("click", loadPage);
 }

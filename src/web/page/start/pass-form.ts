@@ -1,22 +1,22 @@
-import { InputError } from "../../errors.js";
-import { GPS_ALTITUDE_M, readPassTable } from "../../formats/pass-table.js";
-import { within } from "../../formats/text/decode.js";
-import { counted } from "../../formats/wording.js";
-import { byId, make } from "./dom.js";
+import { type FieldError, InputError } from "../../../errors.js";
+import { GPS_ALTITUDE_M, type PassTable } from "../../../formats/pass-table.js";
+import { counted } from "../../../formats/wording.js";
+import { byId, make } from "../dom.js";
 
 /** Its inputs are named by the JSON pointers of the fields that they fill. */
 export const passForm = byId("pass-form", HTMLFormElement);
 const inputs = [...passForm.querySelectorAll("input")];
 
-/** @type {import("../../formats/pass-table.js").PassTable["passes"]} */
-let passes = [];
+let passes: PassTable["passes"] = [];
 
-/** @param {string} pointer */
-const inputAt = (pointer) => inputs.find(({ name }) => name === pointer.replace(/^\/passes\/\d+/, "/passes"));
+const inputAt = (pointer: string) => inputs.find(({ name }) => name === pointer.replace(/^\/passes\/\d+/, "/passes"));
 
-/** @param {{ name: string, text: string }[]} files */
-export function openPassForm(files) {
-  const tables = files.map(({ name, text }) => within(name, () => readPassTable(text)));
+byId("pass-close", HTMLElement).addEventListener("click", () => {
+  passForm.hidden = true;
+  byId("files", HTMLElement).focus();
+});
+
+export function openPassForm(files: { name: string }[], tables: PassTable[]): void {
   passes = tables.flatMap((table) => table.passes);
   const count = passes.reduce((sum, { observations }) => sum + observations.length, 0);
   byId("pass-found", HTMLElement).textContent =
@@ -32,8 +32,7 @@ export function openPassForm(files) {
   inputs[0].focus();
 }
 
-/** @param {HTMLInputElement} input */
-function readValue({ name, type, value, dataset }) {
+function readValue({ name, type, value, dataset }: HTMLInputElement): string | number {
   const text = value.trim();
   if (type === "datetime-local") return `${text.length > 16 ? text : `${text}:00`}Z`;
   if ("text" in dataset) return text;
@@ -42,10 +41,9 @@ function readValue({ name, type, value, dataset }) {
   return Number(text.replace(",", "."));
 }
 
-export function passRequest() {
-  /** @type {Record<string, object>} */
-  const groups = {};
-  let time;
+export function passRequest(): object {
+  const groups: Record<string, object> = {};
+  let time: string | number | undefined;
   for (const input of inputs.filter(({ value }) => value.trim())) {
     const [, group, key] = input.name.split("/");
     if (key) groups[group] = { ...groups[group], [key]: readValue(input) };
@@ -54,11 +52,8 @@ export function passRequest() {
   return { ...groups, time, passes: passes.map((pass) => ({ ...pass, ...groups.passes })) };
 }
 
-/**
- * Shows each fault under its input, and returns whether every one had an input.
- * @param {import("../../errors.js").FieldError[]} errors
- */
-export function markFaults(errors) {
+/** Shows each fault under its input, and returns whether every one had an input. */
+export function markFaults(errors: FieldError[]): boolean {
   for (const note of passForm.querySelectorAll(".fault")) note.remove();
   for (const [i, input] of [...inputs.entries()].reverse()) {
     const fault = errors.find(({ pointer }) => inputAt(pointer) === input);
