@@ -55,7 +55,7 @@ export function processInputs(
     barometerAltitudeM,
     ...retrievalOptions
   } = options;
-  const { setup, site, timeline, solution, zenithDelays, positioning } = solveStation(
+  const { setup, site, timeline, solution, zenithDelays, positioning, files, productGradeDuring } = solveStation(
     inputs,
     positionM,
     systems,
@@ -97,7 +97,7 @@ export function processInputs(
     const window = retrieveWindow(span, day);
     if (!emitRequests) delete window.request;
     if ("reason" in window) failedWindows.push(window);
-    else windows.push(window);
+    else windows.push({ ...window, productGrade: productGradeDuring(span.fromUnixS, span.untilUnixS) });
     onProgress(POSITIONED + ((1 - POSITIONED) * (i + 1)) / spans.length);
   }
   if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
@@ -110,7 +110,7 @@ export function processInputs(
     zenithDelay: zenithDelays.series(),
     passes: { usedCount, droppedCount: passes.length - usedCount, list: passes },
     positioning,
-    files: inputs.files,
+    files,
     flags: findings.all,
   };
   return { result };

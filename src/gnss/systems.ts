@@ -1,5 +1,11 @@
 import type { GnssSystem } from "../schemas/rinex.js";
 
+/** How a range's error wanders, as standard deviations: a random walk, and a drift that lasts about an hour. */
+export interface Wander {
+  stepMPer5Min: number;
+  driftMPerHour: number;
+}
+
 export interface SystemFacts {
   name: GnssSystem;
   title: string;
@@ -10,6 +16,12 @@ export interface SystemFacts {
   /** The middle and the spread of its satellites' antenna offsets, along x and along z, for want of ANTEX. */
   typicalOffsetM: number[];
   offsetSpreadM: number[];
+  /** How long before and after its epoch a navigation message holds. */
+  message: { beforeS: number; afterS: number };
+  /** Of a broadcast or predicted orbit and clock. */
+  forecastWander: Wander;
+  /** Pairs whose phase drifts against that of the first as the satellite warms and cools. */
+  driftingPairs: string[];
 }
 
 /** By RINEX letter. */
@@ -21,6 +33,9 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     pairs: ["12", "15"],
     typicalOffsetM: [0.15, 1.4],
     offsetSpreadM: [0.2, 0.7],
+    message: { beforeS: 7200, afterS: 7200 },
+    forecastWander: { stepMPer5Min: 0.05, driftMPerHour: 0.12 },
+    driftingPairs: ["15"],
   },
   E: {
     name: "galileo",
@@ -29,6 +44,9 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     pairs: ["15", "17", "18", "16"],
     typicalOffsetM: [0.1, 0.85],
     offsetSpreadM: [0.15, 0.2],
+    message: { beforeS: 600, afterS: 10_800 },
+    forecastWander: { stepMPer5Min: 0.01, driftMPerHour: 0.06 },
+    driftingPairs: [],
   },
   R: {
     name: "glonass",
@@ -37,6 +55,9 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     pairs: ["12"],
     typicalOffsetM: [-0.5, 2.35],
     offsetSpreadM: [0.2, 0.3],
+    message: { beforeS: 1800, afterS: 1800 },
+    forecastWander: { stepMPer5Min: 0.1, driftMPerHour: 0.6 },
+    driftingPairs: [],
   },
   C: {
     name: "beidou",
@@ -45,6 +66,9 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     pairs: ["26", "15", "27", "25", "16"],
     typicalOffsetM: [0.1, 1.4],
     offsetSpreadM: [0.4, 0.7],
+    message: { beforeS: 1800, afterS: 7200 },
+    forecastWander: { stepMPer5Min: 0.02, driftMPerHour: 0.15 },
+    driftingPairs: ["27"],
   },
 };
 

@@ -31,12 +31,14 @@ export const ProductDescription = Closed({
 });
 export type ProductDescription = Type.Static<typeof ProductDescription>;
 
+export const ProductUse = Choice(["orbits", "clocks", "antennas", "oceanLoading"]);
+export type ProductUse = Type.Static<typeof ProductUse>;
+
 export const UsedProduct = Closed({
-  file: Type.String(),
-  use: Choice(["orbits", "clocks", "antennas", "oceanLoading"], "What was taken from the file."),
+  use: Choice(["orbits", "clocks"]),
   centre,
-  grade: Optional(ProductGrade),
-  start: Optional(Time("The first observation that it served.")),
-  end: Optional(Time("The last.")),
+  grade: ProductGrade,
+  start: Time("The first observation that it served."),
+  end: Time("The last."),
 });
 export type UsedProduct = Type.Static<typeof UsedProduct>;

@@ -1,6 +1,6 @@
 import Type from "typebox";
 import { Choice, Closed, Label, List, Quantity, Range, Series, Time } from "./fields.js";
-import { GnssSystem, PRODUCT_KINDS, ProductGrade, UsedProduct } from "./products.js";
+import { GnssSystem, PRODUCT_KINDS, ProductGrade, ProductUse, UsedProduct } from "./products.js";
 import { RetrievalOptions, Surface } from "./retrieval-request.js";
 import { SeriesResult, SeriesWindow, WindowOptions } from "./series.js";
 
@@ -83,7 +83,7 @@ export const Positioning = Closed(
     systems: Type.Array(GnssSystem, { description: "The systems that were used." }),
     clocks: Choice(["clockFile", "orbitFile", "navigationFile", "mixed"], "Where the satellite clocks came from."),
     productGrade: Optional(ProductGrade),
-    products: Optional(Type.Array(UsedProduct, { description: "The products that were used, and for what." })),
+    products: Optional(Type.Array(UsedProduct, { description: "The orbits and clocks that were used." })),
     epochCount: Whole("Epochs in the solution."),
     satelliteCount: Whole("Satellites in the solution."),
     phaseResidualRmsM: Quantity("Of the ionosphere-free phase above 10°."),
@@ -99,6 +99,8 @@ export const RinexResult = Closed({
   ...SeriesResult.properties,
   passes: PassSummary,
   positioning: Positioning,
-  files: Type.Array(Closed({ name: Type.String(), kind: FileKind }), { description: "What each file was taken for." }),
+  files: Type.Array(Closed({ name: Type.String(), kind: FileKind, usedFor: Optional(Type.Array(ProductUse)) }), {
+    description: "What each file was taken for, and what a product served.",
+  }),
 });
 export type RinexResult = Type.Static<typeof RinexResult>;

@@ -16,6 +16,13 @@ export class Skyline {
     this.values = new Float64Array(length);
   }
 
+  /** A full matrix, given by its rows. */
+  static of(rows: number[][]): Skyline {
+    const matrix = new Skyline(new Int32Array(rows.length));
+    matrix.values.set(rows.flatMap((row, i) => row.slice(0, i + 1)));
+    return matrix;
+  }
+
   /** Adds weight · v vᵀ, where v has these values at these distinct indexes. */
   addOuter(indexes: ArrayLike<number>, vector: ArrayLike<number>, count: number, weight: number): void {
     const { origins, values } = this;
@@ -47,7 +54,7 @@ export class Skyline {
 
   solve(right: Float64Array): Float64Array {
     const { firsts, origins, values } = this;
-    const x = this.forward(right);
+    const x = this.whiten(right);
     for (let i = x.length - 1; i >= 0; i--) {
       x[i] /= values[origins[i] + i];
       for (let k = firsts[i]; k < i; k++) x[k] -= values[origins[i] + k] * x[i];
@@ -55,9 +62,14 @@ export class Skyline {
     return x;
   }
 
+  /** The vector that picks one unknown. */
+  unit(index: number): Float64Array {
+    return new Float64Array(this.firsts.length).fill(1, index, index + 1);
+  }
+
   /** vᵀ A⁻¹ v: for normal equations, the variance of that combination of the unknowns. */
   varianceOf(vector: Float64Array): number {
-    return this.forward(vector).reduce((sum, value) => sum + value * value, 0);
+    return this.whiten(vector).reduce((sum, value) => sum + value * value, 0);
   }
 
   /** The diagonal of the inverse, by Takahashi's recurrence, which needs no entry outside the outline. */
@@ -101,7 +113,8 @@ export class Skyline {
     }
   }
 
-  private forward(right: Float64Array): Float64Array {
+  /** L⁻¹ v, where L is the factor. */
+  whiten(right: Float64Array): Float64Array {
     const { firsts, origins, values } = this;
     const x = right.slice();
     const start = Math.max(0, x.findIndex(Boolean));

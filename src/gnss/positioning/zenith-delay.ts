@@ -16,7 +16,6 @@ export class ZenithDelays {
 
   constructor(
     private readonly solution: Solution,
-    private readonly variances: Float64Array,
     extraSigmaM: number,
   ) {
     const { sightings } = solution.unknowns.model;
@@ -46,6 +45,7 @@ export class ZenithDelays {
 
   series(): ZenithDelaySeries {
     const { unknowns, values } = this.solution;
+    const variances = this.solution.normals.variances();
     const { stepS } = unknowns.wetDelay;
     const timesS = [...new Set(this.unixS.map((unixS) => Math.round(unixS / stepS) * stepS))];
     const follow = (nodes: Nodes, nodeValues: Float64Array) =>
@@ -55,11 +55,11 @@ export class ZenithDelays {
       });
     const gradientMm = (nodes: Nodes) => follow(nodes, values).map((valueM) => 1000 * valueM);
     const gradientSigmaMm = (nodes: Nodes) =>
-      follow(nodes, this.variances).map((varianceM2) => 1000 * Math.sqrt(varianceM2 + UNSEEN_GRADIENT_SIGMA_M ** 2));
+      follow(nodes, variances).map((varianceM2) => 1000 * Math.sqrt(varianceM2 + UNSEEN_GRADIENT_SIGMA_M ** 2));
     return {
       time: timesS.map(formatUnix),
       totalM: follow(unknowns.wetDelay, values).map((wetM) => wetM + unknowns.model.hydrostaticDelayM),
-      totalSigmaM: follow(unknowns.wetDelay, this.variances).map((varianceM2) =>
+      totalSigmaM: follow(unknowns.wetDelay, variances).map((varianceM2) =>
         Math.sqrt(varianceM2 + this.biasSigmaM ** 2),
       ),
       northGradientMm: gradientMm(unknowns.northGradient),

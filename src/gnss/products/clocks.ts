@@ -6,90 +6,101 @@ import { REACH_S } from "./orbit.js";
 
 /** For a series too short to show its own noise: 7 cm in the middle of 15 minutes, as on the poorer GPS clocks. */
 const DEFAULT_DIFFUSION_M2_PER_S = 2e-5;
-const FEWEST_BENDS = 6;
+const [FEWEST_BENDS, MOST_BENDS] = [6, 400];
 const LONGEST_STEP_S = 1800;
-
-export interface ClockState {
-  offsetM: number;
-  /** Of the interpolation. */
-  varianceM2: number;
-}
+/** So many values on both sides of the observations are looked at, however long the file is. */
+const MARGIN_VALUES = 24;
+/** An orbit file rounds its clocks to 0.3 mm; another reference clock is metres away. */
+const SAME_REFERENCE_M = 0.01;
 
 /** One satellite's clock in one file. Between its values it wanders as a random walk, whose rate the values show. */
 export class SatelliteClock {
+  /** As `moveTo` leaves them. The variance is that of the interpolation. */
+  offsetM = 0;
+  varianceM2 = 0;
   readonly stepS: number;
   readonly diffusionM2PerS: number;
   private readonly gpsS: Float64Array;
-  private readonly offsetsM: Float64Array;
-  /** At each value: whether the clock can be followed from the one before. */
-  private readonly continues: Uint8Array;
+  private readonly offsetsS: Float64Array;
+  private readonly first: number;
+  private readonly largestBend: number;
+  private readonly longestGapS: number;
+  /** The first value after the time last asked for. */
+  private next = 0;
 
-  constructor(series: ClockSeries) {
-    const gpsS = series.gpsS.values;
-    const offsetsM = series.offsetS.values.map((offsetS) => offsetS * SPEED_OF_LIGHT_M_PER_S);
-    // How far each value lies from the line through its neighbours, scaled so that its variance is the diffusion.
-    const bends = offsetsM.map((offsetM, i) => {
-      const beforeS = gpsS[i] - gpsS[i - 1];
-      const afterS = gpsS[i + 1] - gpsS[i];
-      const lineM = (offsetsM[i - 1] * afterS + offsetsM[i + 1] * beforeS) / (beforeS + afterS);
-      return Math.abs(offsetM - lineM) / Math.sqrt((beforeS * afterS) / (beforeS + afterS));
-    });
-    const isShort = bends.length - 2 < FEWEST_BENDS;
-    const sigma = isShort
-      ? Math.sqrt(DEFAULT_DIFFUSION_M2_PER_S)
-      : SIGMA_PER_MEDIAN_SIZE * median(bends.subarray(1, -1));
-    this.gpsS = gpsS;
-    this.offsetsM = offsetsM;
-    this.stepS = usualStepS(gpsS);
+  /** @param isPredicted a prediction also serves one step before its first value, back to the last observed one. */
+  constructor(
+    private readonly series: ClockSeries,
+    fromGpsS: number,
+    untilGpsS: number,
+    private readonly isPredicted: boolean,
+  ) {
+    const all = series.gpsS.values;
+    this.first = Math.max(0, countUpTo(all, fromGpsS) - MARGIN_VALUES);
+    const end = countUpTo(all, untilGpsS) + MARGIN_VALUES;
+    this.gpsS = all.subarray(this.first, end);
+    this.offsetsS = series.offsetS.values.subarray(this.first, end);
+    const bends: number[] = [];
+    const stride = Math.ceil(this.gpsS.length / MOST_BENDS);
+    for (let i = 1; i < this.gpsS.length - 1; i += stride) bends.push(this.bend(i));
+    const sigma =
+      bends.length < FEWEST_BENDS ? Math.sqrt(DEFAULT_DIFFUSION_M2_PER_S) : SIGMA_PER_MEDIAN_SIZE * median(bends);
+    this.stepS = usualStepS(this.gpsS.subarray(0, MOST_BENDS));
     this.diffusionM2PerS = sigma ** 2;
-    const longestGapS = Math.min(Math.max(2.5 * this.stepS, 300), LONGEST_STEP_S);
-    // A jump bends the series at both ends of its step. The ends of the series have no bend, and NaN passes this test.
-    const isBent = (i: number) => !(bends[i] < 8 * sigma + 0.002);
-    this.continues = Uint8Array.from(gpsS, (timeS, i) =>
-      Number(timeS - gpsS[i - 1] <= longestGapS && !series.jumps.has(i) && !(isBent(i - 1) && isBent(i))),
-    );
+    this.largestBend = 8 * sigma + 0.002;
+    this.longestGapS = Math.min(Math.max(2.5 * this.stepS, 300), LONGEST_STEP_S);
   }
 
-  at(timeS: number): ClockState | undefined {
-    const { gpsS, offsetsM } = this;
-    const next = countUpTo(gpsS, timeS);
-    const sinceS = timeS - gpsS[next - 1];
-    const untilS = gpsS[next] - timeS;
-    if (this.continues[next]) {
-      const offsetM = (offsetsM[next - 1] * untilS + offsetsM[next] * sinceS) / (sinceS + untilS);
-      return { offsetM, varianceM2: (this.diffusionM2PerS * sinceS * untilS) / (sinceS + untilS) };
+  /** False where the clock is not known. Times must rise from call to call. */
+  moveTo(timeS: number): boolean {
+    const { gpsS, offsetsS } = this;
+    while (this.next < gpsS.length && gpsS[this.next] <= timeS) this.next++;
+    const reachesBack = this.next === 0 && this.isPredicted && gpsS[0] - timeS <= this.stepS;
+    const next = reachesBack ? 1 : this.next;
+    const sinceS = next > 0 ? timeS - gpsS[next - 1] : Number.POSITIVE_INFINITY;
+    const untilS = next < gpsS.length ? gpsS[next] - timeS : Number.POSITIVE_INFINITY;
+    this.varianceM2 = 0;
+    let offsetS: number;
+    if (sinceS + untilS <= this.longestGapS && !this.jumpsTo(next)) {
+      offsetS = (offsetsS[next - 1] * untilS + offsetsS[next] * sinceS) / (sinceS + untilS);
+      if (!this.isPredicted) this.varianceM2 = (this.diffusionM2PerS * sinceS * untilS) / (sinceS + untilS);
+    } else if (Math.abs(sinceS) <= REACH_S) offsetS = offsetsS[next - 1];
+    else if (untilS <= REACH_S) offsetS = offsetsS[next];
+    else return false;
+    this.offsetM = offsetS * SPEED_OF_LIGHT_M_PER_S;
+    return true;
+  }
+
+  /** How far a value lies from the line through its neighbours, scaled so that its variance is the diffusion. */
+  private bend(i: number): number {
+    const { gpsS, offsetsS } = this;
+    if (i === 0 || i === gpsS.length - 1) return Number.POSITIVE_INFINITY;
+    const beforeS = gpsS[i] - gpsS[i - 1];
+    const afterS = gpsS[i + 1] - gpsS[i];
+    const lineS = (offsetsS[i - 1] * afterS + offsetsS[i + 1] * beforeS) / (beforeS + afterS);
+    const offM = Math.abs(offsetsS[i] - lineS) * SPEED_OF_LIGHT_M_PER_S;
+    return offM / Math.sqrt((beforeS * afterS) / (beforeS + afterS));
+  }
+
+  /** A jump bends the series at both ends of its step. */
+  private jumpsTo(i: number): boolean {
+    if (this.series.jumps.size > 0 && this.series.jumps.has(this.first + i)) return true;
+    return this.bend(i) > this.largestBend && this.bend(i - 1) > this.largestBend;
+  }
+}
+
+/** Whether two tables agree at the epochs that they share, so that a receiver's clock holds against both. */
+export function shareReference(sparse: ClockTable, dense: ClockTable): boolean {
+  const differencesM: number[] = [];
+  for (const [satellite, { gpsS, offsetS }] of sparse.series) {
+    const other = dense.series.get(satellite);
+    if (!other || differencesM.length > MOST_BENDS) continue;
+    const [otherTimesS, otherOffsetsS, offsetsS] = [other.gpsS.values, other.offsetS.values, offsetS.values];
+    for (const [i, timeS] of gpsS.values.entries()) {
+      const at = countUpTo(otherTimesS, timeS) - 1;
+      if (otherTimesS[at] === timeS)
+        differencesM.push(Math.abs(offsetsS[i] - otherOffsetsS[at]) * SPEED_OF_LIGHT_M_PER_S);
     }
-    if (sinceS <= REACH_S) return { offsetM: offsetsM[next - 1], varianceM2: 0 };
-    return untilS <= REACH_S ? { offsetM: offsetsM[next], varianceM2: 0 } : undefined;
   }
-}
-
-/** One file's clocks. Each file has its own reference clock, so values of two files are never mixed. */
-export interface ClockSource {
-  table: ClockTable;
-  kind: "clockFile" | "orbitFile";
-}
-
-export interface ClockSpan {
-  /** Index of the source. */
-  source: number;
-  fromS: number;
-  untilS: number;
-}
-
-/** When each source has clocks of a system, best first: clock files before orbit files, then the later, then the fuller. */
-export function clockSpans(sources: readonly ClockSource[], letter: string): ClockSpan[] {
-  const spans = sources.map(({ table, kind }, source) => {
-    const times = [...table.series].flatMap(([satellite, { gpsS }]) => (satellite[0] === letter ? [gpsS] : []));
-    return {
-      source,
-      fromS: Math.min(...times.map(({ values }) => values[0])) - REACH_S,
-      untilS: Math.max(...times.map(({ last }) => last)) + REACH_S,
-      rank: Number(kind === "orbitFile"),
-      count: times.reduce((sum, { length }) => sum + length, 0),
-    };
-  });
-  return spans
-    .filter(({ count }) => count > 0)
-    .sort((a, b) => a.rank - b.rank || b.fromS - a.fromS || b.count - a.count);
+  return median(differencesM) < SAME_REFERENCE_M;
 }

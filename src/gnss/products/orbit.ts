@@ -1,6 +1,7 @@
 import { rotateAboutZ } from "../../earth/vector.js";
-import type { OrbitFile, OrbitNode } from "../../formats/sp3.js";
+import type { OrbitNode } from "../../formats/sp3.js";
 import { countUpTo, usualStepS } from "../series.js";
+import type { ProductOf } from "./product.js";
 
 export const EARTH_ROTATION_RAD_PER_S = 7.2921151467e-5;
 /** How far a product is stretched past its ends: enough for the light time and the receiver's clock. */
@@ -10,91 +11,130 @@ const [NODES, FEWEST_NODES] = [10, 8];
 const LONGEST_GAP_STEPS = 2.5;
 const LONGEST_GAP_S = 2000;
 
-export interface OrbitState {
-  /** Earth-fixed at that instant. */
-  positionM: number[];
-  /** Position times velocity, for the relativistic clock term. */
-  radialM2PerS: number;
+interface Node extends OrbitNode {
+  file: ProductOf<"orbits">;
+  longestGapS: number;
+  /** Lower is better. */
+  rank: number;
+}
+
+const joins = (before: Node | undefined, after: Node | undefined): boolean =>
+  !!before && !!after && after.gpsS - before.gpsS <= Math.max(before.longestGapS, after.longestGapS);
+
+/** Observed nodes before predicted ones, each in the files' order. A poorer node is taken only where the better leave a gap. */
+function bestNodes(satellite: string, files: readonly ProductOf<"orbits">[]): Node[] {
+  let chosen: Node[] = [];
+  for (const [rank, file] of [...files, ...files].entries()) {
+    const part = file.orbits.get(satellite)?.filter(({ isPredicted }) => isPredicted === rank >= files.length) ?? [];
+    const stepS = usualStepS(Float64Array.from(part, ({ gpsS }) => gpsS));
+    const longestGapS = Math.min(LONGEST_GAP_STEPS * Math.max(stepS, 450), LONGEST_GAP_S);
+    const timesS = chosen.map(({ gpsS }) => gpsS);
+    const fresh = part.filter(({ gpsS }) => {
+      const next = countUpTo(timesS, gpsS);
+      return timesS[next - 1] !== gpsS && !joins(chosen[next - 1], chosen[next]);
+    });
+    const added = fresh.map(({ gpsS, positionM, isPredicted, followsManoeuvre }) => ({
+      gpsS,
+      positionM,
+      isPredicted,
+      followsManoeuvre,
+      file,
+      longestGapS,
+      rank,
+    }));
+    chosen = chosen.concat(added).sort((a, b) => a.gpsS - b.gpsS);
+  }
+  return chosen;
 }
 
 /** One satellite's orbit from any number of SP3 files, interpolated by a polynomial in a frame that does not turn. */
 export class Orbit {
-  private readonly gpsS: number[] = [];
-  private readonly positionsM: number[] = [];
-  /** For each node, the first node of its unbroken stretch, and the end of that stretch. */
-  private readonly firsts: number[] = [];
-  private readonly ends: number[] = [];
-  private fitted = { node: -1, first: 0, count: 0 };
+  /** As `moveTo` leaves them: Earth-fixed at that instant; and position times velocity, for the relativistic clock term. */
+  readonly positionM = new Float64Array(3);
+  radialM2PerS = 0;
+  private readonly nodes: Node[];
+  private readonly gpsS: Float64Array;
+  /** The node whose step is fitted, the nodes of the fit, and whether an unbroken orbit goes on from that node. */
+  private fitted = { node: -1, count: 0, continues: false };
+  private readonly fromNodeS = new Float64Array(NODES);
   private readonly coefficients = new Float64Array(3 * NODES);
 
-  constructor(satellite: string, files: readonly OrbitFile[]) {
-    const parts = files.map((file) => file.orbits.get(satellite)).filter((nodes) => nodes !== undefined);
-    parts.sort((a, b) => a[0].gpsS - b[0].gpsS || a.length - b.length);
-    // Where files overlap the later one takes over: its start is observed where the other's end may be predicted.
-    for (const [i, part] of parts.entries()) {
-      const later = parts.slice(i + 1).find((other) => other[other.length - 1].gpsS >= part[part.length - 1].gpsS);
-      this.append(part, later?.[0].gpsS ?? Number.POSITIVE_INFINITY);
-    }
-    for (let i = this.gpsS.length - 1; i >= 0; i--) {
-      this.ends[i] = this.firsts[i + 1] === this.firsts[i] ? this.ends[i + 1] : i + 1;
-    }
+  /** @param files best first. */
+  constructor(satellite: string, files: readonly ProductOf<"orbits">[]) {
+    this.nodes = bestNodes(satellite, files);
+    this.gpsS = Float64Array.from(this.nodes, ({ gpsS }) => gpsS);
   }
 
-  private append(nodes: OrbitNode[], untilS: number): void {
-    const longestGapS = Math.min(
-      LONGEST_GAP_STEPS * Math.max(usualStepS(Float64Array.from(nodes, ({ gpsS }) => gpsS)), 450),
-      LONGEST_GAP_S,
-    );
-    for (const { gpsS: timeS, positionM, followsManoeuvre } of nodes) {
-      const gapS = timeS - (this.gpsS.at(-1) ?? Number.NEGATIVE_INFINITY);
-      if (gapS <= 0 || timeS >= untilS) continue;
-      const continues = gapS <= longestGapS && !followsManoeuvre;
-      this.firsts.push(continues ? this.firsts[this.gpsS.length - 1] : this.gpsS.length);
-      this.ends.push(0);
-      this.gpsS.push(timeS);
-      this.positionsM.push(...positionM);
-    }
-  }
-
-  /** The time is given in two parts because one number would round it to 0.2 µs. Undefined where there is no orbit. */
-  at(gpsS: number, laterS: number): OrbitState | undefined {
+  /**
+   * Returns the poorer of the nodes around the time, or undefined where there is no orbit. The time is given in two parts
+   * because one number would round it to 0.2 µs.
+   */
+  moveTo(gpsS: number, laterS: number): Pick<Node, "file" | "isPredicted"> | undefined {
+    const { nodes, coefficients, fromNodeS, positionM } = this;
     const node = countUpTo(this.gpsS, gpsS + laterS + REACH_S) - 1;
-    if (node < 0 || this.ends[node] - this.firsts[node] < FEWEST_NODES) return undefined;
-    const sinceS = gpsS - this.gpsS[node] + laterS;
-    if (node + 1 === this.ends[node] && sinceS > REACH_S) return undefined;
+    if (node < 0) return undefined;
     if (node !== this.fitted.node) this.fit(node);
-    const { first, count } = this.fitted;
-    const positionM = [0, 0, 0];
-    let radialM2PerS = 0;
+    const { count, continues } = this.fitted;
+    const sinceS = gpsS - this.gpsS[node] + laterS;
+    if (count < FEWEST_NODES || (!continues && sinceS > REACH_S)) return undefined;
+    this.radialM2PerS = 0;
     for (let axis = 0; axis < 3; axis++) {
       let value = 0;
       let slope = 0;
       for (let k = count - 1; k >= 0; k--) {
-        const fromNodeS = sinceS - (this.gpsS[first + k] - this.gpsS[node]);
-        slope = slope * fromNodeS + value;
-        value = value * fromNodeS + this.coefficients[3 * k + axis];
+        slope = slope * (sinceS - fromNodeS[k]) + value;
+        value = value * (sinceS - fromNodeS[k]) + coefficients[3 * k + axis];
       }
       positionM[axis] = value;
-      radialM2PerS += value * slope;
+      this.radialM2PerS += value * slope;
     }
-    return { positionM: rotateAboutZ(positionM, -EARTH_ROTATION_RAD_PER_S * sinceS), radialM2PerS };
+    const cos = Math.cos(EARTH_ROTATION_RAD_PER_S * sinceS);
+    const sin = Math.sin(EARTH_ROTATION_RAD_PER_S * sinceS);
+    const xM = positionM[0];
+    positionM[0] = cos * xM + sin * positionM[1];
+    positionM[1] = cos * positionM[1] - sin * xM;
+    return sinceS > REACH_S && nodes[node + 1].rank > nodes[node].rank ? nodes[node + 1] : nodes[node];
+  }
+
+  /** Whether the orbit is unbroken from the node before this one. */
+  private continuesTo(node: number): boolean {
+    return joins(this.nodes[node - 1], this.nodes[node]) && !this.nodes[node].followsManoeuvre;
+  }
+
+  /** The nodes around a step, as evenly on both sides as those that are accepted allow. */
+  private around(node: number, accepts: (other: Node) => boolean): Node[] {
+    let [first, end] = [node, node + 1];
+    while (end - first < NODES) {
+      const hasEarlier = this.continuesTo(first) && accepts(this.nodes[first - 1]);
+      const hasLater = this.continuesTo(end) && accepts(this.nodes[end]);
+      if (hasLater && (!hasEarlier || end - node - 1 <= node - first)) end++;
+      else if (hasEarlier) first--;
+      else break;
+    }
+    return this.nodes.slice(first, end);
   }
 
   /** Newton's divided differences through the nodes around one, in the axes that the Earth has at that node. */
   private fit(node: number): void {
-    const { gpsS, coefficients } = this;
-    const count = Math.min(NODES, this.ends[node] - this.firsts[node]);
-    const first = Math.max(this.firsts[node], Math.min(node + 1 - NODES / 2, this.ends[node] - count));
-    for (let k = 0; k < count; k++) {
-      const positionM = this.positionsM.slice(3 * (first + k), 3 * (first + k + 1));
-      coefficients.set(rotateAboutZ(positionM, EARTH_ROTATION_RAD_PER_S * (gpsS[first + k] - gpsS[node])), 3 * k);
+    const { coefficients, fromNodeS } = this;
+    const { gpsS, file } = this.nodes[node];
+    const continues = this.continuesTo(node + 1);
+    // Two products differ by centimetres or more, which a polynomial through both would spread for an hour.
+    const isAlike = (other: Node) => other.file.centre === file.centre && other.file.grade === file.grade;
+    let used = this.around(node, isAlike);
+    if (used.length < FEWEST_NODES || (continues && !isAlike(this.nodes[node + 1])))
+      used = this.around(node, () => true);
+    for (let k = 0; k < used.length; k++) {
+      fromNodeS[k] = used[k].gpsS - gpsS;
+      const turnedM = rotateAboutZ(used[k].positionM, EARTH_ROTATION_RAD_PER_S * fromNodeS[k]);
+      for (let axis = 0; axis < 3; axis++) coefficients[3 * k + axis] = turnedM[axis];
     }
-    for (let order = 1; order < count; order++) {
-      for (let k = count - 1; k >= order; k--) {
-        const spanS = gpsS[first + k] - gpsS[first + k - order];
+    for (let order = 1; order < used.length; order++) {
+      for (let k = used.length - 1; k >= order; k--) {
+        const spanS = fromNodeS[k] - fromNodeS[k - order];
         for (let at = 3 * k; at < 3 * k + 3; at++) coefficients[at] = (coefficients[at] - coefficients[at - 3]) / spanS;
       }
     }
-    this.fitted = { node, first, count };
+    this.fitted = { node, count: used.length, continues };
   }
 }

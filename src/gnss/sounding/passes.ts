@@ -3,8 +3,8 @@ import { norm } from "../../earth/vector.js";
 import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
 import type { ExcessPathPass } from "../../schemas/passes.js";
 import type { LowPass } from "../../schemas/rinex.js";
-import { LOW_LIMIT_DEG } from "../positioning/arcs.js";
 import type { Solution } from "../positioning/positioning.js";
+import { LOW_LIMIT_DEG } from "../positioning/range-model.js";
 
 /** A scrap of fewer points or less sweep says little, and mostly comes from a receiver that is losing lock. */
 const [FEWEST_POINTS, SMALLEST_SWEEP_DEG] = [8, 0.5];
@@ -17,6 +17,7 @@ const PATH_PER_POSITION_ERROR = 0.17;
 /** Multipath near the horizon, which is too slow to show in differences. */
 const LEAST_NOISE_M = 0.02;
 const NEGLIGIBLE_SIGMA_M = 0.005;
+const WANDER_CORRELATION_S = 7200;
 
 /** One rising or setting stretch of unbroken phase. */
 export interface Leg {
@@ -129,7 +130,7 @@ export class LowPasses {
     return { rows, lowestUnixS: gpsToUnixS(sightings.gpsS(lowest)), summary };
   }
 
-  /** The errors that last for minutes: of both clocks, of the satellite's attitude and of the station's position. */
+  /** The errors that last for minutes: of both clocks, of a forecast orbit, of the satellite's attitude and of the station's position. */
   private slowError(rows: number[]): Pick<ExcessPathPass, "clockSigmaM" | "clockCorrelationS"> {
     const { sightings, hasDoubtfulAttitude } = this.solution.unknowns.model;
     const clocksM2 = rows.reduce(
@@ -141,7 +142,12 @@ export class LowPasses {
       rows.some((row) => hasDoubtfulAttitude[row]) ? ATTITUDE_SIGMA_M : 0,
       PATH_PER_POSITION_ERROR * norm(this.positionSigmasM),
     );
-    if (sigmaM < NEGLIGIBLE_SIGMA_M) return {};
-    return { clockSigmaM: rounded(sigmaM, 4), clockCorrelationS: Math.max(300, sightings.clockStepS[rows[0]] / 2) };
+    const correlationS = Math.max(300, sightings.clockStepS[rows[0]] / 2);
+    const middle = rows[rows.length >> 1];
+    const wanderM2PerS = this.solution.wanderM2PerS(middle, this.cellOfRow[middle]);
+    // A random walk is the start of a long correlation; the shorter errors keep the rate at which they change.
+    const lastsS = wanderM2PerS * correlationS > sigmaM ** 2 / 2 ? WANDER_CORRELATION_S : correlationS;
+    const clockSigmaM = Math.sqrt((wanderM2PerS / 2 + sigmaM ** 2 / correlationS) * lastsS);
+    return clockSigmaM < NEGLIGIBLE_SIGMA_M ? {} : { clockSigmaM: rounded(clockSigmaM, 4), clockCorrelationS: lastsS };
   }
 }

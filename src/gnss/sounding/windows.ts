@@ -9,7 +9,7 @@ import type { RetrievalOptions, RetrievalRequest } from "../../schemas/retrieval
 import type { Diagnostics, Flag } from "../../schemas/retrieval-result.js";
 import type { RinexWindow } from "../../schemas/rinex.js";
 import type { FailedWindow } from "../../schemas/series.js";
-import { LOW_LIMIT_DEG } from "../positioning/arcs.js";
+import { LOW_LIMIT_DEG } from "../positioning/range-model.js";
 import type { ZenithDelays } from "../positioning/zenith-delay.js";
 import type { Weather } from "../receiver/weather.js";
 import type { Leg, LowPasses } from "./passes.js";
