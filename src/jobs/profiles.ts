@@ -1,5 +1,7 @@
+import type { StationSpan } from "../results/index.js";
 import type { ProfileEntry, ProfileQuery } from "../schemas/listing.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import type { SeriesResult } from "../schemas/series.js";
 import { type Entry, isoTime, timeMs } from "./store/record.js";
 
 export type TimeRange = Pick<ProfileQuery, "from" | "to">;
@@ -14,6 +16,11 @@ export function profilesIn(
   return all.filter(
     ({ profile: { time } }) => (!from || timeMs(time) >= timeMs(from)) && (!to || timeMs(time) < timeMs(to)),
   );
+}
+
+/** A result's windows in a range, for the writers. A station's window carries its own delays, as a series does. */
+export function spanIn(result: RetrievalResult | SeriesResult, range: TimeRange): StationSpan {
+  return { ...result, windows: profilesIn(result, range).map(({ profile }) => profile) };
 }
 
 /** As the lists give them. */

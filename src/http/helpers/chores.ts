@@ -1,10 +1,17 @@
 // Work that can take long enough to hold up other requests. Arguments and values must bear being copied.
 import type { Sender } from "../../jobs/draft.js";
 import { ProblemError } from "../../jobs/problems.js";
-import { profileEntries, type TimeRange } from "../../jobs/profiles.js";
+import { profileEntries, spanIn, type TimeRange } from "../../jobs/profiles.js";
 import { unpackJson } from "../../jobs/store/json.js";
 import type { Entry } from "../../jobs/store/record.js";
-import { type Format, renderResult, resultFileName } from "../../results/index.js";
+import {
+  type Format,
+  renderResult,
+  renderStations,
+  resultFileName,
+  type StationFormat,
+  type StationSpan,
+} from "../../results/index.js";
 import type { RenderQuery } from "../../schemas/formats.js";
 import type { JobKind } from "../../schemas/job.js";
 import { draftBatch, draftJob } from "../bodies/drafts.js";
@@ -15,6 +22,8 @@ export type ApiCalls = {
   /** Gzipped; nothing if it has been removed. */
   result(entryId: string): Promise<Buffer | undefined>;
 };
+
+const MOST_FILE_WINDOWS = 5000;
 
 export const removed = (): ProblemError => new ProblemError("not-found", "The job has been removed.");
 
@@ -34,6 +43,30 @@ export const CHORES = {
     if (!packed) throw removed();
     const result = unpackJson(packed);
     return { bytes: await renderResult(kind, result, format, query), fileName: resultFileName(kind, result, format) };
+  },
+
+  async renderProfiles(api: ApiCalls, ids: string[], query: RenderQuery & TimeRange & { format: StationFormat }) {
+    const spans: StationSpan[] = [];
+    let windowCount = 0;
+    for (const id of ids) {
+      const packed = await api.result(id);
+      const span = packed && spanIn(unpackJson(packed), query);
+      if (!span?.windows.length) continue;
+      spans.push(span);
+      windowCount += span.windows.length;
+      if (windowCount <= MOST_FILE_WINDOWS) continue;
+      throw new ProblemError(
+        "too-large",
+        `A file holds ${MOST_FILE_WINDOWS} windows. Narrow the span, or lower limit.`,
+      );
+    }
+    const isOneStation = new Set(spans.map(({ station }) => station.id)).size === 1;
+    const fileName = resultFileName(
+      "profiles",
+      isOneStation ? { station: spans[0].station, windows: spans[0].windows } : {},
+      query.format,
+    );
+    return { bytes: await renderStations(spans, query.format, query), fileName };
   },
 
   /** An entry's items for a page of profiles, as JSON parted by commas. */

@@ -11,6 +11,7 @@ import { awaitJob, sendJob, sendSummary, smallResult } from "../answers.js";
 import type { App, Context } from "../context.js";
 import { answer, Binary, noContent, problems, WaitHeaders } from "../describe.js";
 import { EXAMPLE_NAME } from "../examples.js";
+import { sendFile } from "../profile-file.js";
 
 const JobId = Closed({ id: Type.String({ description: "The job's id.", examples: [EXAMPLE_NAME] }) });
 const FormatQuery = Closed({
@@ -28,7 +29,7 @@ function chooseFormat(request: FastifyRequest, { kind }: JobRecord, asked?: Form
 }
 
 export function jobRoutes(app: App, context: Context): void {
-  const { jobs, helpers, answers } = context;
+  const { jobs, helpers } = context;
   const common = { tags: ["Jobs"], params: JobId };
 
   const getSchema = {
@@ -70,14 +71,7 @@ export function jobRoutes(app: App, context: Context): void {
     const small = await smallResult(jobs, job.id);
     const where = small === "largeResults" || format === "json" ? small : "smallResults";
     const { bytes, fileName } = await helpers.run(where, reply, "render", job, format, request.query);
-    answers.claimFor(reply).resize(bytes.length);
-    const disposition = format === "json" || format === "svg" ? "inline" : "attachment";
-    return reply
-      .type(contentType(format))
-      .header("content-disposition", `${disposition}; filename="${fileName}"`)
-      .header("content-security-policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:")
-      .header("vary", "Accept")
-      .send(bytes);
+    return sendFile(context, reply.header("vary", "Accept"), format, bytes, fileName);
   });
 
   const deleteSchema = {

@@ -7,6 +7,7 @@ import { smallResult } from "../answers.js";
 import type { App, Context } from "../context.js";
 import { answer, problems } from "../describe.js";
 import { EXAMPLE_NAME } from "../examples.js";
+import { FileQuery, orFile, sendListedProfiles } from "../profile-file.js";
 import { sendProfiles } from "../profile-page.js";
 
 export function listRoutes(app: App, context: Context): void {
@@ -29,13 +30,15 @@ export function listRoutes(app: App, context: Context): void {
     summary: "List profiles",
     description: "In the order of finishing, so a poller that keeps the cursor sees each once. Check quality.grade.",
     tags: ["Profiles"],
-    querystring: ProfileQuery,
+    querystring: Closed({ ...ProfileQuery.properties, ...FileQuery.properties }),
     response: {
-      200: answer("Profiles of retrievals, and windows of series, RINEX jobs and stations.", ProfilePage),
-      ...problems(400),
+      200: orFile(answer("Profiles of retrievals, and windows of series, RINEX jobs and stations.", ProfilePage)),
+      ...problems(400, 413, 422),
     },
   };
-  app.get("/v1/profiles", { schema: profilesSchema }, ({ query }, reply) => sendProfiles(context, reply, query));
+  app.get("/v1/profiles", { schema: profilesSchema }, ({ query: { format = "json", ...query } }, reply) =>
+    format === "json" ? sendProfiles(context, reply, query) : sendListedProfiles(context, reply, { ...query, format }),
+  );
 
   const latestSchema = {
     operationId: "latestProfile",
