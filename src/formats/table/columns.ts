@@ -1,6 +1,7 @@
 import { InputError } from "../../errors.js";
 import { quoted } from "../text/lines.js";
-import { isBlank, type Table } from "./table.js";
+import { isBlank } from "./cells.js";
+import { damaged, type Table } from "./table.js";
 
 /** Names and units are written as `keyOf` leaves them. Earlier names are preferred. */
 export interface ColumnKind<Unit> {
@@ -18,7 +19,7 @@ export interface Column<Unit = unknown> {
 }
 
 /** "Dew point [°C]", "dew_point_C" and "dewPointC" all give "dewpointc". */
-const keyOf = (text: string): string =>
+export const keyOf = (text: string): string =>
   text
     .normalize("NFKC")
     .toLowerCase()
@@ -56,12 +57,19 @@ export function findColumn<Unit>(table: Table, kind: ColumnKind<Unit>): Column<U
   return { ...first, unit: known.includes(unitKey) ? kind.units[unitKey] : undefined };
 }
 
-export const cellsOf = (table: Table, { index }: Column): string[] => table.rows.map(({ cells }) => cells[index] ?? "");
+export const cellsOf = (table: Table, { index }: Pick<Column, "index">): string[] =>
+  table.rows.map(({ cells }) => cells[index] ?? "");
 
 export const cellError = (table: Table, column: Column, row: number, problem: string): InputError => {
   const { line, cells } = table.rows[row];
   return new InputError(`Line ${line}, column ${quoted(column.title)}: ${quoted(cells[column.index])} ${problem}`);
 };
+
+/** Leaves a value out, or refuses the table if nobody would be told. */
+export function loseCell(table: Table, column: Column, row: number, problem: string): null {
+  damaged(table, "value", `It ${problem}`, cellError(table, column, row, problem).message);
+  return null;
+}
 
 export const unitError = ({ title }: Column, example: string): InputError =>
   new InputError(`The column ${quoted(title)} needs its unit in the header, as in ${example}.`);

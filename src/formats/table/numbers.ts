@@ -1,5 +1,6 @@
-import { type Column, cellError, cellsOf } from "./columns.js";
-import { isBlank, type Table } from "./table.js";
+import { isBlank } from "./cells.js";
+import { type Column, cellError, cellsOf, loseCell } from "./columns.js";
+import type { Table } from "./table.js";
 
 type Mark = "." | ",";
 
@@ -26,12 +27,14 @@ function provenMark(text: string): Mark | undefined {
   return point ? "." : ",";
 }
 
-function firstProvenMark(texts: Iterable<string>): Mark | undefined {
+/** The mark of most of the first three texts that prove one: one slip must not decide. */
+function agreedMark(texts: Iterable<string>): Mark | undefined {
+  const proofs: Mark[] = [];
   for (const text of texts) {
     const mark = provenMark(text);
-    if (mark) return mark;
+    if (mark && proofs.push(mark) === 3) break;
   }
-  return undefined;
+  return proofs[1] === proofs[2] ? (proofs[1] ?? proofs[0]) : proofs[0];
 }
 
 function* allCells(table: Table): Generator<string> {
@@ -39,27 +42,27 @@ function* allCells(table: Table): Generator<string> {
 }
 
 function decimalMark(table: Table, column: Column, texts: string[]): Mark {
-  const own = firstProvenMark(texts);
+  const own = agreedMark(texts);
   const doubtful = texts.findIndex((text) => /[.,]/.test(text) && fits(text, "."));
   if (own || doubtful < 0) return own ?? ".";
   const seen = texts[doubtful].includes(".") ? "." : ",";
-  const elsewhere = firstProvenMark(allCells(table));
+  const elsewhere = agreedMark(allCells(table));
   if (elsewhere ? elsewhere === seen : seen === "." || table.delimiter === ";") return seen;
   // Whole numbers, of which the large ones have their thousands marked.
   if (elsewhere && texts.some((text) => /^\d{1,3}$/.test(text))) return elsewhere;
   throw cellError(table, column, doubtful, "may have a decimal or a thousands mark. Save it without thousands marks.");
 }
 
-/** A column's numbers, with null for blanks and -9999. */
+/** A column's numbers, with null for blanks, M and -9999. */
 export function numbersOf(table: Table, column: Column): (number | null)[] {
   const texts = cellsOf(table, column).map(tidy);
   const mark = decimalMark(table, column, texts);
   return texts.map((text, row) => {
-    if (isBlank(text)) return null;
+    if (isBlank(text) || text === "M") return null;
     const value = Number(mark === "." ? text.replaceAll(",", "") : text.replaceAll(".", "").replace(",", "."));
     if (fits(text, mark) && Number.isFinite(value)) return value === MISSING ? null : value;
     const mixed = provenMark(text) && Number.isFinite(value);
-    throw cellError(table, column, row, mixed ? "has another decimal mark than the rest." : "is not a number.");
+    return loseCell(table, column, row, mixed ? "has another decimal mark than the rest." : "is not a number.");
   });
 }
 

@@ -1,10 +1,11 @@
 import { monthNumber, utcMs } from "../text/calendar.js";
-import { type Column, cellError, cellsOf, findColumn } from "./columns.js";
+import { isBlank } from "./cells.js";
+import { type Column, cellError, cellsOf, findColumn, loseCell } from "./columns.js";
 import { numbersOf } from "./numbers.js";
-import { isBlank, type Table } from "./table.js";
+import type { Table } from "./table.js";
 
 const named = (...names: string[]) => ({ names, units: { utc: 0, gmt: 0, z: 0, iso: 0 } });
-const DATE = named("datetime", "timestamp", "validtime", "launchtime", "date", "epoch", "utc");
+const DATE = named("datetime", "timestamp", "validtime", "valid", "launchtime", "date", "epoch", "utc");
 /** The units that count from some start, and so hold no date, are 1. */
 const CLOCK = { names: ["time"], units: { ...DATE.units, hhmm: 0, hhmmss: 0, s: 1, sec: 1, seconds: 1, min: 1 } };
 const DAY_PARTS = ["year", "month", "day"].map((name) => named(name));
@@ -25,7 +26,8 @@ function yearMonthDay(date: string, dayFirst: boolean): [number, number, number]
   return [Number(c), Number(a), Number(b)];
 }
 
-function parseTime(text: string, dayFirst: boolean): number | undefined {
+/** A date, with or without a time of day, in milliseconds since 1970. */
+export function parseTime(text: string, dayFirst: boolean): number | undefined {
   const compact = COMPACT.exec(text)?.map((part) => Number(part ?? 0));
   if (compact) return utcMs(compact[1], compact[2], compact[3], compact[4], compact[5], compact[6]);
   const clock = TIME_OF_DAY.exec(text);
@@ -99,10 +101,9 @@ export function timesOf(table: Table): (number | null)[] | undefined {
     return whole.slice(0, 100).replace(/\s+/g, " ").replace(/^'/, "");
   });
   const dayFirst = isDayFirst(table, column, texts);
-  return texts.map((text, row) => {
-    if (isBlank(text)) return null;
-    const time = parseTime(text, dayFirst);
-    if (time === undefined) throw cellError(table, column, row, `is not a date with a four-digit year. ${EXAMPLE}`);
-    return time;
-  });
+  const timesMs = texts.map((text) => (isBlank(text) ? null : parseTime(text, dayFirst)));
+  const problem = `is not a date with a four-digit year. ${EXAMPLE}`;
+  const firstBad = timesMs.indexOf(undefined);
+  if (firstBad >= 0 && !timesMs.some(Boolean)) throw cellError(table, column, firstBad, problem);
+  return timesMs.map((timeMs, row) => (timeMs === undefined ? loseCell(table, column, row, problem) : timeMs));
 }
