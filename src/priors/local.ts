@@ -8,6 +8,7 @@ import type { Flag } from "../schemas/retrieval-result.js";
 import { raiseGround } from "./altitude.js";
 import { builtInClimatology } from "./built-in.js";
 import type { Climatology, Occasion, Season } from "./climatology.js";
+import { elsewhereFlags, sampleFlags } from "./fitness.js";
 import { makeRelative, makeSpecific, relativeState, scaleErrors, standardGrid, weightedMoments } from "./moments.js";
 import { FEWEST_ASCENTS, type Prior, type PriorMember } from "./prior.js";
 
@@ -20,8 +21,6 @@ const STEP_DAYS = 5;
 const BORROWED_ASCENTS = 3;
 /** The many sondes of one day see the same weather. */
 const INDEPENDENT_PER_DAY = 2;
-const FAR_LATITUDE_DEG = 8;
-const FAR_ALTITUDE_M = 1000;
 const MOST_CACHED = 80;
 
 /** Seasonal statistics of a user's ascents. */
@@ -65,15 +64,11 @@ class LocalClimatology implements Climatology {
       season = this.compute({ latitudeDeg, altitudeM: this.prior.summary.altitudeM, dayOfYear: day });
       this.seasons.set(key, season);
     }
-    const { moments, site, flags } = season;
+    const { moments, flags } = season;
     return {
       ...season,
       moments: { mean: moments.mean.slice(), covariance: copy(moments.covariance) },
-      flags: [
-        ...flags,
-        ...elsewhereFlag(Math.abs(occasion.latitudeDeg - site.latitudeDeg), FAR_LATITUDE_DEG, "degrees of latitude"),
-        ...elsewhereFlag(Math.abs(occasion.altitudeM - site.altitudeM), FAR_ALTITUDE_M, "metres of altitude"),
-      ],
+      flags: [...flags, ...elsewhereFlags(this.prior, occasion)],
     };
   }
 
@@ -116,7 +111,8 @@ class LocalClimatology implements Climatology {
       value: seasonalCount,
       threshold: FEWEST_ASCENTS,
     };
-    return { moments, site, ascentCount: weights.filter(Boolean).length, flags: inSeason ? [] : [outOfSeason] };
+    const flags = [...sampleFlags(this.prior), ...(inSeason ? [] : [outOfSeason])];
+    return { moments, site, ascentCount: weights.filter(Boolean).length, flags };
   }
 }
 
@@ -129,12 +125,6 @@ function borrowedCovariance(site: Occasion, mean: Float64Array) {
   moments.mean = relativeState(new AirColumn(grid, mean));
   makeSpecific(moments, grid);
   return moments.covariance;
-}
-
-function elsewhereFlag(value: number, threshold: number, unit: string): Flag[] {
-  if (value <= threshold) return [];
-  const detail = `The prior's ascents were made more than ${threshold} ${unit} from this station.`;
-  return [{ code: "priorFromElsewhere", effect: "degraded", detail, value, threshold }];
 }
 
 const known = new WeakMap<Prior, LocalClimatology>();

@@ -11,6 +11,7 @@ import type { PriorSummary } from "../schemas/prior.js";
 import { pressureRatio, raiseState } from "./altitude.js";
 import { builtInClimatology } from "./built-in.js";
 import { airFromRelative, relativeState, standardGrid } from "./moments.js";
+import { skippedWords } from "./skipped.js";
 import { type Sounding, sampleSounding, toSoundings } from "./sounding.js";
 
 export const FEWEST_ASCENTS = 5;
@@ -32,6 +33,8 @@ export interface PriorMember {
 export interface Prior {
   formatVersion: number;
   summary: PriorSummary;
+  /** Where the ascents were launched, to the degree. Absent if they do not say, and from the priors of release 0.1.0. */
+  sites?: { latitudeDeg: number; longitudeDeg: number }[];
   heightM: number[];
   moistCount: number;
   members: PriorMember[];
@@ -73,7 +76,10 @@ export function usableSoundings(
   for (const [i, ascent] of ascents.entries()) check(Ascent, ascent, `/${i}`);
   const soundings = toSoundings(ascents, skipped, latitudeDeg);
   if (soundings.length >= fewest) return soundings;
-  const reasons = skipped.map(({ count, reason }) => ` Skipped ${count}: ${reason.replace(/\.$/, "")}.`).join("");
+  const reasons = skipped
+    .map((entry) => ` Skipped ${skippedWords(entry)}`)
+    .slice(0, 5)
+    .join("");
   throw new InputError(`Got ${soundings.length} usable ascents; at least ${fewest} are needed.${reasons}`);
 }
 
@@ -92,6 +98,13 @@ export function assemblePrior(name: string, soundings: Sounding[], skipped: Skip
   const site = { ...(latitudesDeg.length > 0 && { latitudeDeg: Number(mean(latitudesDeg).toFixed(3)) }), altitudeM };
   const ascentsByMonth = new Array<number>(12).fill(0);
   for (const { date } of members) if (date) ascentsByMonth[new Date(date).getUTCMonth()]++;
+  const sites = new Map(
+    soundings.flatMap(({ ascent: { latitudeDeg, longitudeDeg } }) => {
+      if (latitudeDeg === undefined || longitudeDeg === undefined) return [];
+      const rounded = { latitudeDeg: Math.round(latitudeDeg) || 0, longitudeDeg: Math.round(longitudeDeg) || 0 };
+      return [[JSON.stringify(rounded), rounded]];
+    }),
+  );
   const digest = createHash("sha256")
     .update(JSON.stringify([site, members]))
     .digest("hex")
@@ -99,6 +112,7 @@ export function assemblePrior(name: string, soundings: Sounding[], skipped: Skip
   return {
     formatVersion: FORMAT_VERSION,
     summary: { name, digest, ascentCount: members.length, ascentsByMonth, skipped, ...site },
+    ...(sites.size > 0 && { sites: [...sites.values()] }),
     heightM: [...LEVELS_M],
     moistCount: MOIST_COUNT,
     members,

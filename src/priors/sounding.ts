@@ -3,13 +3,16 @@ import { interpolate, interpolateLog } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { saturationPressureHpa, specificHumidityGPerKg, virtualTemperatureK } from "../atmosphere/moist-air.js";
 import { altitudeScale } from "../earth/gravity.js";
-import { median } from "../inversion/statistics.js";
-import { type Ascent, type SkippedAscents, tallySkipped } from "../schemas/ascent.js";
+import { clamp, median } from "../inversion/statistics.js";
+import type { Ascent, SkippedAscents } from "../schemas/ascent.js";
+import { ascentLabel, sources, tallySkipped } from "./skipped.js";
 
 /** Serves for gravity and the stratosphere where an ascent does not say where it was made. */
 const DEFAULT_LATITUDE_DEG = 45;
-const LOWEST_HUMIDITY_TOP_M = 5000;
-const WIDEST_GAP_M = 2500;
+/** Humidity must reach this standard level, held between these heights above the ground. */
+const HUMIDITY_TOP = { hpa: 500, leastM: 3500, mostM: 5000 };
+/** From 700 to 500 hPa is less even in the tropics, so that an ascent of standard levels passes in any weather. */
+const WIDEST_GAP_M = 3000;
 
 /** An ascent fit for use, in geometric heights above its launch site. */
 export interface Sounding {
@@ -64,18 +67,19 @@ function isHydrostatic(levels: Level[]): boolean {
   return low.length > 1 && Math.abs((low[low.length - 1].geopotentialM - low[0].geopotentialM) / expectedM - 1) < 0.05;
 }
 
-function faultOf({ temperature, humidity, surfacePressureHpa, altitudeM }: Sounding): string | undefined {
+function faultOf(
+  { temperature, humidity, surfacePressureHpa, altitudeM }: Sounding,
+  neededM: number,
+): string | undefined {
   const { heightM, share } = humidity;
   if (surfacePressureHpa < 400 || altitudeM > 6000) return "it does not start at the ground";
   if (!(heightM[0] <= 100)) return "it has no humidity at the ground";
-  if (heightM[heightM.length - 1] < LOWEST_HUMIDITY_TOP_M) {
-    return `its humidity stops less than ${LOWEST_HUMIDITY_TOP_M} m above the ground`;
-  }
-  if (heightM.some((h, i) => heightM[i - 1] < LOWEST_HUMIDITY_TOP_M && h - heightM[i - 1] > WIDEST_GAP_M)) {
+  if (heightM[heightM.length - 1] < neededM)
+    return `its humidity stops too low: it must reach about ${HUMIDITY_TOP.hpa} hPa`;
+  if (heightM.some((h, i) => heightM[i - 1] < neededM && h - heightM[i - 1] > WIDEST_GAP_M)) {
     return `its humidity has a gap of more than ${WIDEST_GAP_M} m`;
   }
-  if (share.some((value, i) => value > 1.5 && heightM[i] < LOWEST_HUMIDITY_TOP_M))
-    return "its humidity is far above saturation";
+  if (share.some((value, i) => value > 1.5 && heightM[i] < neededM)) return "its humidity is far above saturation";
   if (temperature.valueK.some((t, i) => (t < 160 || t > 335) && temperature.heightM[i] < 40_000)) {
     return "it has a temperature outside 160 to 335 K";
   }
@@ -113,13 +117,19 @@ export function toSounding(ascent: Ascent, fallbackLatitudeDeg = DEFAULT_LATITUD
       ),
     },
   };
-  return faultOf(sounding) ?? sounding;
+  const topLevel = levels.findIndex(({ pressureHpa }) => pressureHpa <= HUMIDITY_TOP.hpa);
+  const neededM = clamp(
+    sounding.temperature.heightM[topLevel] ?? HUMIDITY_TOP.mostM,
+    HUMIDITY_TOP.leastM,
+    HUMIDITY_TOP.mostM,
+  );
+  return faultOf(sounding, neededM) ?? sounding;
 }
 
 /** The usable ascents; the others are counted in `skipped`, by reason. */
 export function toSoundings(ascents: Ascent[], skipped: SkippedAscents, fallbackLatitudeDeg?: number): Sounding[] {
-  const skip = ({ station, time }: Ascent, i: number, reason: string) =>
-    tallySkipped(skipped, reason, [station, time].filter(Boolean).join(" ") || `ascent ${i + 1}`);
+  const skip = (ascent: Ascent, i: number, reason: string) =>
+    tallySkipped(skipped, reason, ascentLabel(ascent, sources.get(ascent)) || `ascent ${i + 1}`);
   const read = ascents.map((ascent) => toSounding(ascent, fallbackLatitudeDeg));
   const launches = new Map<string | undefined, number[]>();
   for (const sounding of read) {

@@ -12,7 +12,7 @@ const Levels = (minimum: number, maximum: number, description: string) =>
 export const Ascent = Closed(
   {
     station: Optional(Label("The launch site.")),
-    time: Optional(Time("Time of the ascent; one without it counts in every season.")),
+    time: Optional(Time("Time of the ascent; one without it counts in every season, and flags the results.")),
     latitudeDeg: Optional(LatitudeDeg),
     longitudeDeg: Optional(LongitudeDeg),
     altitudeKind: Optional(Choice(["geopotential", "geometric"], "Default geopotential, as radiosondes report.")),
@@ -27,23 +27,11 @@ export type Ascent = Type.Static<typeof Ascent>;
 
 export const SkippedAscents = Type.Array(
   Closed({
+    item: Optional(Choice(["file", "line", "value"], "What is counted, where it is not whole ascents.")),
     reason: Type.String(),
     count: Type.Integer(),
-    examples: Type.Array(Type.String(), { description: "The first few, by station and time." }),
+    examples: Type.Array(Type.String(), { description: "The first few, by station and time or by file and line." }),
   }),
-  { description: "Ascents that could not be used, by reason." },
+  { description: "What could not be used, by reason." },
 );
 export type SkippedAscents = Type.Static<typeof SkippedAscents>;
-
-const MOST_EXAMPLES = 5;
-
-/** Counts one more skipped ascent under its reason. */
-export function tallySkipped(skipped: SkippedAscents, reason: string, label: string): void {
-  let entry = skipped.find((other) => other.reason === reason);
-  if (!entry) {
-    entry = { reason, count: 0, examples: [] };
-    skipped.push(entry);
-  }
-  entry.count++;
-  if (entry.examples.length < MOST_EXAMPLES) entry.examples.push(label);
-}

@@ -4,7 +4,7 @@ import { Closed, PriorName, Quantity } from "./fields.js";
 
 export const PriorSummary = Closed({
   name: PriorName,
-  digest: Type.String({ description: "Fingerprint of the contents: equal digests give equal retrievals." }),
+  digest: Type.String({ description: "Fingerprint of the contents: equal digests give equal profiles." }),
   ascentCount: Type.Integer({ description: "Ascents used." }),
   ascentsByMonth: Type.Array(Type.Integer(), { description: "Dated ascents used, January to December." }),
   skipped: SkippedAscents,

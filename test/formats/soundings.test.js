@@ -8,13 +8,14 @@ import {
   CSV_HEADER,
   csv,
   csvRows,
+  expectMadeUpAscent,
   fileOf,
   IGRA_LEVELS,
   igra,
   igraLevel,
-  LEVELS,
   lines,
   SAVED_AS,
+  saturationHpa,
   spc,
   TABLE_SAVED_AS,
   wyoming,
@@ -28,18 +29,6 @@ const one = (content) => {
   return ascents[0];
 };
 const KEYS = ["altitudeM", "pressureHpa", "temperatureK", "vaporPressureHpa"];
-
-/** Buck's (1981) formula, which the readers do not use. */
-const saturationHpa = (celsius) => 6.1121 * Math.exp((17.502 * celsius) / (240.97 + celsius));
-
-function expectMadeUpAscent(ascent) {
-  expect(ascent.pressureHpa).toEqual(LEVELS.map(({ hpa }) => hpa));
-  for (const [i, { altitudeM, celsius, dewC }] of LEVELS.entries()) {
-    expect(ascent.altitudeM[i]).toBeCloseTo(altitudeM, 2);
-    expect(ascent.temperatureK[i]).toBeCloseTo(celsius + 273.15, 3);
-    expect(Math.abs(ascent.vaporPressureHpa[i] / saturationHpa(dewC) - 1)).toBeLessThan(0.02);
-  }
-}
 
 function zipOf(members) {
   const zip = new AdmZip();
@@ -105,14 +94,18 @@ describe("IGRA 2", () => {
   test("unusable ascents are counted by reason", () => {
     const on = (day, levels) => igra(levels, `2024 06 0${day} 12 9999`);
     const windOnly = [igraLevel(30, -9999, 500, -9999, -9999, -9999)];
-    const tooHot = [...IGRA_LEVELS, igraLevel(20, 20000, 11000, 2500, -9999, -9999)];
+    const tooHot = IGRA_LEVELS.map((line) => `${line.slice(0, 22)} 2500${line.slice(27)}`);
     const text = igra() + on(2, IGRA_LEVELS.slice(1)) + on(3, windOnly) + on(4, tooHot) + igra() + on(5).slice(0, -90);
     const { ascents, skipped } = read(text);
     expect(ascents).toHaveLength(1);
-    expect(skipped.map(({ reason, count, examples }) => [reason, count, examples[0].slice(12, 22)])).toEqual([
+    expect(
+      skipped
+        .filter(({ item }) => !item)
+        .map(({ reason, count, examples }) => [reason, count, examples[0].slice(12, 22)]),
+    ).toEqual([
       ["It has no temperature at the ground.", 1, "2024-06-02"],
       ["Fewer than two levels have both pressure and temperature.", 1, "2024-06-03"],
-      ["A value of temperatureK is outside its physical range.", 1, "2024-06-04"],
+      ["Its values of temperature are outside the physical range. Check their unit.", 1, "2024-06-04"],
       ["It repeats an ascent of the same place and time.", 1, "2024-06-01"],
       ["It has not as many levels as its header says.", 1, "2024-06-05"],
     ]);
@@ -206,22 +199,23 @@ test.each([
     csv("p,z_m,t_C,rh", (l) => [l.hpa, l.altitudeM, l.celsius, 0.7]),
     /"rh" needs its unit/,
   ],
-  ["Celsius called kelvin", csv("p_hPa,z_m,temperature_K,td_C"), /temperatureK is outside.*not Celsius/],
+  [
+    "Celsius called kelvin",
+    csv("p_hPa,z_m,temperature_K,td_C"),
+    /line 2: Its values of temperature are outside the physical range/,
+  ],
   ["no humidity", csv("p_hPa,z_m,t_C,wind"), /no column of dew point/],
   ["decimal commas between commas", csv().replaceAll(".", ","), /Line 2 has 7 values under 4.*semicolons/],
   ["two ascents with nothing between", lines(CSV_HEADER, csvRows(), csvRows()), /turns back at line 12/],
-  ["a word for a number", csv().replace("500,", "ca. 500,"), /Line 3, column "height_m": "ca. 500" is not a number/],
   ["a day that may be a month", lines(`date,${CSV_HEADER}`, "06/07/2024,1000,100,10,5"), /day or with the month/],
-  ["a shifted Wyoming line", wyoming().replace("    500 ", "  500 "), /Line 8 does not stand under/],
   ["SPC cut short", spc().replace("%END%", ""), /stops before its %END%/],
   [
     "arrays of unequal length",
     JSON.stringify([{ ...read(csv()).ascents[0], pressureHpa: [1] }]),
-    /\/0\/pressureHpa: Got 1 values/,
+    /ascent 1: pressureHpa has 1 values/,
   ],
   ["a workbook", zipOf({ "[Content_Types].xml": "<Types/>" }), /Save it as CSV/],
   ["a zip cut short", zipOf({ a: igra() }).subarray(0, 200), /zip archive is damaged/],
-  ["a bad member of a zip", zipOf({ a: igra(), "b.txt": "?" }), /file\/b.txt: Not radiosonde/],
 ])("%s is refused with its cause", (_, content, message) => {
   expect(() => read(content)).toThrow(
     expect.objectContaining({ name: "InputError", message: expect.stringMatching(message) }),

@@ -78,7 +78,9 @@ describe("a user's prior", () => {
       expect.stringMatching(/^1 it repeats/),
       expect.stringMatching(/^1 its lowest level lacks/),
     ]);
-    expect(() => buildPrior("p", bad)).toThrow(/Got 1 usable ascents; at least 5 .* Skipped 2: its humidity stops/);
+    expect(() => buildPrior("p", bad)).toThrow(
+      /Got 1 usable ascents; at least 5 .* Skipped 2 ascents: its humidity stops/,
+    );
     expect(() => buildPrior("p", [edited(first, "temperatureK", (t) => t - 273)])).toThrow(
       /\/0\/temperatureK\/0: .* not Celsius/,
     );

@@ -1,4 +1,6 @@
 // A made-up ascent in hydrostatic balance, and writers of the radiosonde formats as far as the tests need them.
+import { expect } from "vitest";
+
 const round = (value, decimals) => Number(value.toFixed(decimals));
 
 /** The 1976 standard atmosphere over a site 200 m up, with the dew point 5 K below the temperature. */
@@ -9,7 +11,19 @@ export const LEVELS = [200, 500, 1000, 1500, 2200, 3000, 4000, 5500, 7000, 9000]
   return { altitudeM, hpa, celsius, dewC: round(celsius - 5, 1) };
 });
 
-const right = (value, width) => String(value).padStart(width);
+/** Buck's (1981) formula, which the readers do not use. */
+export const saturationHpa = (celsius) => 6.1121 * Math.exp((17.502 * celsius) / (240.97 + celsius));
+
+export function expectMadeUpAscent(ascent) {
+  expect(ascent.pressureHpa).toEqual(LEVELS.map(({ hpa }) => hpa));
+  for (const [i, { altitudeM, celsius, dewC }] of LEVELS.entries()) {
+    expect(ascent.altitudeM[i]).toBeCloseTo(altitudeM, 2);
+    expect(ascent.temperatureK[i]).toBeCloseTo(celsius + 273.15, 3);
+    expect(Math.abs(ascent.vaporPressureHpa[i] / saturationHpa(dewC) - 1)).toBeLessThan(0.02);
+  }
+}
+
+export const right = (value, width) => String(value).padStart(width);
 export const lines = (...rows) => `${rows.flat().join("\n")}\n`;
 export const fileOf = (content, name = "file") => ({ name, bytes: Buffer.from(content) });
 

@@ -1,4 +1,5 @@
-import { counted, HUMIDITY_WORDS, readableLength } from "../../formats/wording.js";
+import { counted, HUMIDITY_WORDS, printable, readableLength } from "../../formats/wording.js";
+import { skippedAscentCount, skippedWords } from "../../priors/skipped.js";
 import type { ExperimentResult } from "../../schemas/experiment.js";
 import { bullet, columns, type Paint } from "./layout.js";
 
@@ -56,7 +57,7 @@ function signalLines({ signal }: ExperimentResult): string[] {
 export function experimentSummary(result: ExperimentResult, paint: Paint): string[] {
   return [
     paint("bold", `Closed-loop experiment on ${counted(result.ascentCount, "ascent")}`),
-    ...result.skipped.flatMap(({ count, reason }) => bullet(`${count} skipped: ${reason}`)),
+    ...result.skipped.flatMap((entry) => bullet(printable(`Skipped ${skippedWords(entry)}`))),
     "",
     paint("bold", `RMS errors (N and q from 0 to ${LAYER_TOP_M / 1000} km)`),
     ...errorLines(result),
@@ -67,6 +68,7 @@ export function experimentSummary(result: ExperimentResult, paint: Paint): strin
 }
 
 export function experimentWarning({ skipped }: ExperimentResult): string | undefined {
-  const count = skipped.reduce((sum, entry) => sum + entry.count, 0);
-  return count ? `Skipped ${counted(count, "ascent")}; the JSON and the text say why.` : undefined;
+  if (!skipped.length) return undefined;
+  const count = skippedAscentCount(skipped);
+  return `Skipped ${count ? counted(count, "ascent") : "part of the input"}; the JSON and the text say why.`;
 }

@@ -1,59 +1,78 @@
 import { InputError } from "../../errors.js";
+import type { OnDamage } from "../table/table.js";
 import { utcMs } from "../text/calendar.js";
-import { type Line, linesOf, quoted } from "../text/lines.js";
-import { type Level, numberAt, type Report, toKelvin, vaporPressureHpa } from "./report.js";
+import { type Line, linesOf } from "../text/lines.js";
+import { type Level, loseLine, numberAt, toKelvin, vaporPressureHpa } from "./level.js";
+import type { Report } from "./report.js";
 
 // Columns count from 1 and include both ends, as in NOAA's "IGRA v2.2 Format Description: Sounding Data".
 
 const HEADER = /^#[A-Z]{2}\w{9} \d{4} \d\d \d\d \d\d /m;
 const HEADER_COLUMNS = 71;
+const DERIVED_HEADER_COLUMNS = 157;
 const LEVEL_COLUMNS = 39;
 const UNKNOWN_HOUR = 99;
 const SURFACE_TYPE = "1";
 
 export const looksLikeIgra = (head: string): boolean => HEADER.test(head);
 
-function field({ line, text }: Line, first: number, last: number, divisor = 1): number | null {
-  const value = numberAt(line, text.slice(first - 1, last));
-  return value === null ? null : value / divisor;
+interface Entry {
+  report: Report;
+  /** As the header says. */
+  levelCount?: number;
+  /** Each may have been a level, or something else. */
+  badLineCount: number;
 }
 
-function readHeader(line: Line): { report: Report; levelCount: number } {
-  if (!HEADER.test(line.text) || line.text.trimEnd().length !== HEADER_COLUMNS) {
-    throw new InputError(`Line ${line.line} is not a header of IGRA 2 sounding data. Derived files cannot be used.`);
+function readHeader({ line, text }: Line): Entry {
+  const columnCount = text.trimEnd().length;
+  if (columnCount === DERIVED_HEADER_COLUMNS) {
+    throw new InputError("These are IGRA's derived parameters, which are not read. Fetch its sounding data.");
   }
-  const whole = (first: number, last: number) => field(line, first, last) ?? 0;
+  if (!HEADER.test(text) || columnCount !== HEADER_COLUMNS) {
+    return { report: { line, levels: [], fault: "Its header is damaged or cut short." }, badLineCount: 0 };
+  }
+  const whole = (first: number, last: number) => Number(text.slice(first - 1, last));
   const hour = [whole(25, 26), whole(28, 29), 0].find((value) => value !== UNKNOWN_HOUR);
   const timeMs = utcMs(whole(14, 17), whole(19, 20), whole(22, 23), hour);
-  const degrees = (first: number, last: number) => Number(line.text.slice(first - 1, last)) / 10_000;
   return {
     levelCount: whole(33, 36),
+    badLineCount: 0,
     report: {
-      station: line.text.slice(1, 12),
+      line,
+      station: text.slice(1, 12),
       timeMs,
-      latitudeDeg: degrees(56, 62),
-      longitudeDeg: degrees(64, 71),
+      latitudeDeg: whole(56, 62) / 10_000,
+      longitudeDeg: whole(64, 71) / 10_000,
       levels: [],
       fault: timeMs === undefined ? "Its date does not exist." : undefined,
     },
   };
 }
 
-function readLevel(line: Line): Level {
-  const temperatureK = toKelvin(field(line, 23, 27, 10));
-  const depressionK = field(line, 35, 39, 10);
+function readLevel({ line, text }: Line, onDamage: OnDamage): Level {
+  const field = (first: number, last: number, divisor = 1) => {
+    const cell = text.slice(first - 1, last);
+    // In pascals this is no fill.
+    const value = cell === " 99999" ? Number(cell) : numberAt(line, cell, onDamage);
+    return value === null ? null : value / divisor;
+  };
+  const temperatureK = toKelvin(field(23, 27, 10));
+  const depressionK = field(35, 39, 10);
   const dewPointK = temperatureK === null || depressionK === null ? null : temperatureK - depressionK;
   return {
-    pressureHpa: field(line, 10, 15, 100),
-    altitudeM: field(line, 17, 21),
+    line,
+    pressureHpa: field(10, 15, 100),
+    altitudeM: field(17, 21),
     temperatureK,
-    vaporPressureHpa: vaporPressureHpa(temperatureK, dewPointK, field(line, 29, 33, 10)),
+    vaporPressureHpa: vaporPressureHpa(temperatureK, dewPointK, field(29, 33, 10)),
   };
 }
 
 /** `grounds` holds each station's altitude as last reported: it serves for an ascent that marks no surface level. */
-function finish({ report, levelCount }: ReturnType<typeof readHeader>, grounds: Map<unknown, number>): Report {
-  if (report.levels.length !== levelCount) report.fault ??= "It has not as many levels as its header says.";
+function finish({ report, levelCount = 0, badLineCount }: Entry, grounds: Map<unknown, number>): Report {
+  const missingCount = levelCount - report.levels.length;
+  if (missingCount < 0 || missingCount > badLineCount) report.fault ??= "It has not as many levels as its header says.";
   const hasTemperatures = report.levels.some(({ temperatureK }) => temperatureK !== null);
   if (report.groundPressureHpa !== undefined) {
     const groundM = report.levels.find(({ pressureHpa }) => pressureHpa === report.groundPressureHpa)?.altitudeM;
@@ -63,21 +82,23 @@ function finish({ report, levelCount }: ReturnType<typeof readHeader>, grounds: 
   return report;
 }
 
-export function* readIgra(text: string): Generator<Report> {
-  let current: ReturnType<typeof readHeader> | undefined;
+export function* readIgra(text: string, onDamage: OnDamage): Generator<Report> {
+  let current: Entry | undefined;
   const grounds = new Map<unknown, number>();
   for (const line of linesOf(text)) {
-    const isCut = line.text.length < HEADER_COLUMNS && !text.endsWith("\n") && text.endsWith(`\n${line.text}`);
-    if (line.text.startsWith("#") && (current || HEADER.test(line.text))) {
+    const isLevel = /^[0-3][012] /.test(line.text);
+    if (/^#[A-Z]{2}\w/.test(line.text)) {
       if (current) yield finish(current, grounds);
-      if (isCut) return yield { levels: [], fault: "The file ends inside its header." };
       current = readHeader(line);
-    } else if (current && /^[0-3][012] /.test(line.text) && line.text.length >= LEVEL_COLUMNS) {
-      const level = readLevel(line);
+    } else if (!current) {
+      if (isLevel) current = { report: { line: line.line, levels: [], fault: "It has no header." }, badLineCount: 0 };
+    } else if (isLevel && line.text.length >= LEVEL_COLUMNS) {
+      const level = readLevel(line, onDamage);
       current.report.levels.push(level);
       if (line.text[1] === SURFACE_TYPE) current.report.groundPressureHpa ??= level.pressureHpa ?? undefined;
-    } else if (current && line.text.trim() && !isCut) {
-      throw new InputError(`Line ${line.line} is not a level of IGRA 2: ${quoted(line.text)}.`);
+    } else if (line.text.trim()) {
+      current.badLineCount++;
+      loseLine(line, "IGRA 2", onDamage);
     }
   }
   if (current) yield finish(current, grounds);

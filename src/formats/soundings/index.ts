@@ -1,62 +1,68 @@
 import { InputError, LimitError } from "../../errors.js";
-import { type Ascent, MOST_ASCENTS, type SkippedAscents, tallySkipped } from "../../schemas/ascent.js";
+import { ascentLabel, sources, tallySkipped } from "../../priors/skipped.js";
+import { type Ascent, MOST_ASCENTS, type SkippedAscents } from "../../schemas/ascent.js";
 import { unpackFiles } from "../compression/unpack.js";
-import { decodeText, type NamedBytes, within } from "../text/decode.js";
-import { looksLikeJson } from "../text/json.js";
-import { looksLikeIgra, readIgra } from "./igra.js";
-import { readJsonAscents } from "./json.js";
-import { labelOf, type Report, toAscent } from "./report.js";
-import { looksLikeSpc, readSpc } from "./spc.js";
-import { readSoundingTable } from "./table.js";
-import { looksLikeWyoming, readWyoming } from "./wyoming.js";
+import type { OnDamage } from "../table/table.js";
+import { isoUtc } from "../text/calendar.js";
+import { type NamedBytes, within } from "../text/decode.js";
+import { printable } from "../wording.js";
+import { readReports } from "./recognise.js";
+import { type Report, toAscent } from "./report.js";
+
+export { looksLikeSoundings } from "./recognise.js";
 
 /** For each file, unpacked. It must fit in one string. */
 const MOST_SOUNDING_BYTES = 500_000_000;
-const HEAD_CHARACTERS = 100_000;
+const LINE_FEED = 10;
 
 export interface Soundings {
   ascents: Ascent[];
   skipped: SkippedAscents;
 }
 
-function readReports(copied: string): Iterable<Report> {
-  // Text copied from a web page keeps its columns with no-break spaces.
-  const text = copied.replaceAll("\u00a0", " ");
-  const head = text.slice(0, HEAD_CHARACTERS);
-  if (looksLikeIgra(head)) return readIgra(text);
-  if (looksLikeSpc(head)) return readSpc(text);
-  if (looksLikeWyoming(head)) return readWyoming(text);
-  const reports = readSoundingTable(text);
-  if (reports) return reports;
-  throw new InputError(
-    text.trim()
-      ? "Not radiosonde data: expected IGRA 2, a Wyoming list, SPC, JSON, or a table that names pressure and temperature."
-      : "The file is empty.",
-  );
-}
-
 class Collection implements Soundings {
   readonly ascents: Ascent[] = [];
   readonly skipped: SkippedAscents = [];
-  firstFault?: string;
   private readonly seen = new Set<string>();
 
-  addText(name: string, text: string): void {
-    if (looksLikeJson(text)) for (const ascent of readJsonAscents(text)) this.keep(ascent);
-    else for (const report of readReports(text)) this.addReport(name, report);
+  addFile(file: NamedBytes): void {
+    const onDamage: OnDamage = (item, kind, message) =>
+      tallySkipped(this.skipped, kind, `${file.name}: ${message}`, item);
+    within(file.name, () => {
+      try {
+        let count = 0;
+        for (const report of readReports(file, onDamage)) this.addReport(report, file.name, ++count, onDamage);
+        if (!count) throw new InputError("The file holds no ascent.");
+      } catch (error) {
+        if (!(error instanceof InputError) || error instanceof LimitError) throw error;
+        tallySkipped(this.skipped, error.message, file.name, "file");
+      }
+    });
   }
 
-  private addReport(name: string, report: Report): void {
-    const label = labelOf(report) || name;
-    const ascent = toAscent(report);
-    if ("reason" in ascent) {
-      tallySkipped(this.skipped, ascent.reason, label);
-      this.firstFault ??= `${label}: ${ascent.reason} ${ascent.detail ?? ""}`.trimEnd();
-    } else if (this.isRepeat(ascent)) {
+  /** What came before a cut is kept, to its last whole line. */
+  addDamagedFile(name: string, fault: InputError, readable?: Uint8Array): void {
+    tallySkipped(this.skipped, fault.message, name, "file");
+    const bytes = readable?.subarray(0, readable.lastIndexOf(LINE_FEED) + 1);
+    if (bytes?.length) this.addFile({ name, bytes });
+  }
+
+  private addReport(report: Report, name: string, number: number, onDamage: OnDamage): void {
+    const line = report.line ?? report.levels[0]?.line;
+    const source = `${name}, ${line ? `line ${line}` : `ascent ${number}`}`;
+    const ascent = toAscent(report, (item, kind, place) =>
+      onDamage(item, kind, report.levels[0].line ? place : `${place} of ${line ? `line ${line}` : `ascent ${number}`}`),
+    );
+    const label = ascentLabel(
+      { ...report, time: report.timeMs === undefined ? undefined : isoUtc(report.timeMs) },
+      source,
+    );
+    if (typeof ascent === "string") tallySkipped(this.skipped, ascent, label);
+    else if (!report.isOwnForm && this.isRepeat(ascent)) {
       tallySkipped(this.skipped, "It repeats an ascent of the same place and time.", label);
-    } else {
-      this.keep(ascent);
-    }
+    } else if (this.ascents.push(ascent) > MOST_ASCENTS) {
+      throw new LimitError(`There are more than ${MOST_ASCENTS} ascents. Give the recent years only.`);
+    } else sources.set(ascent, source);
   }
 
   /** Downloads overlap, and archives name one station differently. */
@@ -67,20 +73,22 @@ class Collection implements Soundings {
     for (const key of keys) this.seen.add(key);
     return repeats;
   }
-
-  private keep(ascent: Ascent): void {
-    if (this.ascents.push(ascent) <= MOST_ASCENTS) return;
-    throw new LimitError(`There are more than ${MOST_ASCENTS} ascents. Give the recent years only.`);
-  }
 }
 
-/** The ascents in radiosonde files, each recognised by its content. Throws `InputError` if there is none. */
+/**
+ * The ascents in radiosonde files, each recognised by its content. A bad value, line, ascent or file is left out and
+ * counted in `skipped`. Throws `InputError` if no ascent is left.
+ */
 export function readSoundings(files: NamedBytes[]): Soundings {
   const collection = new Collection();
-  for (const { name, bytes } of unpackFiles(files, { mostBytes: MOST_SOUNDING_BYTES })) {
-    within(name, () => collection.addText(name, decodeText(bytes)));
-  }
-  const { ascents, skipped, firstFault } = collection;
-  if (!ascents.length) throw new InputError(`No ascent could be read. ${firstFault ?? "The files hold none."}`);
-  return { ascents, skipped };
+  const onFault = collection.addDamagedFile.bind(collection);
+  for (const file of unpackFiles(files, { mostBytes: MOST_SOUNDING_BYTES, onFault })) collection.addFile(file);
+  const { ascents, skipped } = collection;
+  if (ascents.length) return { ascents, skipped };
+  const causes = [
+    skipped.find(({ item }) => !item || item === "file"),
+    skipped.find(({ item }) => item && item !== "file"),
+  ];
+  const words = causes.flatMap((cause) => (cause ? `${cause.examples[0].replace(/\.$/, "")}: ${cause.reason}` : []));
+  throw new InputError(`No ascent could be read. ${printable(words.join(" ")) || "There are no files."}`);
 }

@@ -1,34 +1,29 @@
 import { thicknessM } from "../../atmosphere/hydrostatics.js";
-import {
-  saturationPressureHpa,
-  specificHumidityGPerKg,
-  virtualTemperatureK,
-  ZERO_CELSIUS_K,
-} from "../../atmosphere/moist-air.js";
-import { InputError } from "../../errors.js";
-import { Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
-import { check } from "../../schemas/check.js";
+import { specificHumidityGPerKg, virtualTemperatureK } from "../../atmosphere/moist-air.js";
+import { type Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
+import type { OnDamage } from "../table/table.js";
 import { isoUtc } from "../text/calendar.js";
-import { quoted } from "../text/lines.js";
+import type { Level } from "./level.js";
+import { firstPass, screenValues } from "./screen.js";
 
-export interface Level {
-  pressureHpa: number | null;
-  altitudeM: number | null;
-  temperatureK: number | null;
-  vaporPressureHpa: number | null;
-}
-
-/** An ascent as a file has it, before its levels are put in order. */
-export interface Report {
+/** When and where a sonde was launched, as far as its file says. */
+export interface Launch {
   station?: string;
   timeMs?: number;
   latitudeDeg?: number;
   longitudeDeg?: number;
-  altitudeKind?: Ascent["altitudeKind"];
-  /** Where the file says that the ground is. */
   groundAltitudeM?: number;
+}
+
+/** An ascent as a file has it, before its levels are put in order. */
+export interface Report extends Launch {
+  altitudeKind?: Ascent["altitudeKind"];
   groundPressureHpa?: number;
   levels: Level[];
+  /** Raysonde's own form, whose levels need no pressure and stay as they are. */
+  isOwnForm?: boolean;
+  /** Where it starts, if that is not its first level. */
+  line?: number;
   /** Why the ascent cannot be used, if its reader already knows. */
   fault?: string;
 }
@@ -36,35 +31,13 @@ export interface Report {
 /** A station's listed elevation and the height of its first level are rounded, or surveyed, apart. */
 const BELOW_GROUND_M = 10;
 const ABOVE_GROUND_M = 100;
-/** The saturation formula has a pole at 29.65 K; no air comes near this. */
-const LEAST_DEW_POINT_K = 100;
+const ABOVE_GROUND_HPA = 12;
 
-/** What archives write in place of a value. Positive fills such as 9999 could be heights, and are taken as such. */
-const FILLS = new Set([-99999, -9999, -9999.9, -8888, -999, -999.9, -999.99]);
+/** Archives write -99.99, -999 or two zeros for a position that they do not know. */
+export const isPosition = (latitudeDeg = 1, longitudeDeg = 1): boolean =>
+  Math.abs(latitudeDeg) <= 90 && longitudeDeg >= -180 && longitudeDeg <= 360 && Boolean(latitudeDeg || longitudeDeg);
 
-export const unlessFill = (value: number | null): number | null => (value === null || FILLS.has(value) ? null : value);
-
-export const toKelvin = (celsius: number | null): number | null => (celsius === null ? null : celsius + ZERO_CELSIUS_K);
-
-/** A plain decimal number in a file of fixed form; null for a blank or a fill. */
-export function numberAt(line: number, field: string): number | null {
-  const text = field.trim();
-  if (!text || /^nan$/i.test(text)) return null;
-  if (text.length < 30 && /^[-+]?(\d+\.?\d*|\.\d+)$/.test(text)) return unlessFill(Number(text));
-  throw new InputError(`Line ${line}: ${quoted(text)} is not a number.`);
-}
-
-export function vaporPressureHpa(
-  temperatureK: number | null,
-  dewPointK: number | null,
-  relativeHumidityPct: number | null = null,
-): number | null {
-  if (dewPointK !== null) return dewPointK < LEAST_DEW_POINT_K ? Number.NaN : saturationPressureHpa(dewPointK);
-  if (temperatureK === null || relativeHumidityPct === null) return null;
-  return (relativeHumidityPct / 100) * saturationPressureHpa(temperatureK);
-}
-
-function mean(levels: Level[], key: keyof Level): number | null {
+function mean(levels: Level[], key: Exclude<keyof Level, "line">): number | null {
   const values = levels.map((level) => level[key]).filter((value) => value !== null);
   if (!values.length) return null;
   // Far finer than any sonde, and free of the dust that converting units leaves.
@@ -93,8 +66,7 @@ function merged(levels: Level[]): Level[] {
 function aboveGround({ levels, groundAltitudeM = Number.NaN, groundPressureHpa = Number.NaN }: Report): Level[] {
   const isBelow = ({ altitudeM, pressureHpa }: Level) =>
     (altitudeM ?? Number.NaN) < groundAltitudeM - BELOW_GROUND_M || (pressureHpa ?? 0) > groundPressureHpa;
-  // This also drops the heights that are extrapolated under a high station: they have no temperature.
-  return merged(levels.filter((level) => !isBelow(level))).filter(({ temperatureK }) => temperatureK !== null);
+  return levels.filter((level) => !isBelow(level));
 }
 
 /** IGRA often gives no altitude below the lowest standard level. The ground's is then found from there downward. */
@@ -112,39 +84,45 @@ function firstAltitudeM(levels: Level[]): number | null {
   return Math.round(Number(levels[known].altitudeM) - riseM);
 }
 
-export const labelOf = ({ station, timeMs }: Report): string =>
-  [station, timeMs !== undefined && isoUtc(timeMs)].filter(Boolean).join(" ");
+const hasTemperature = ({ temperatureK }: Level): boolean => temperatureK !== null;
+
+/** The sound levels from the ground up, or the reason why there are none. */
+function soundLevels(report: Report, onDamage: OnDamage): Level[] | string {
+  const { groundAltitudeM, groundPressureHpa = 0, isOwnForm } = report;
+  const given = aboveGround(report);
+  // Where the ascent seemed to start, before any value was left out.
+  const start = given.find(hasTemperature);
+  const startHpa = Math.max(groundPressureHpa, start?.pressureHpa ?? 0);
+  const groundM = groundAltitudeM ?? (start?.pressureHpa === null ? start.altitudeM : null) ?? Number.NaN;
+  const flown = screenValues(given, onDamage) ?? (isOwnForm ? given : firstPass(given, onDamage));
+  if (typeof flown === "string") return flown;
+  // This also drops the heights that are extrapolated under a high station: they have no temperature.
+  const levels = isOwnForm ? flown : merged(flown).filter(hasTemperature);
+  const first = levels.find(hasTemperature);
+  if (!first || (levels.length < 2 && !isOwnForm)) return "Fewer than two levels have both pressure and temperature.";
+  if (!isOwnForm) first.altitudeM = firstAltitudeM(levels);
+  const startsAloft =
+    (first.altitudeM ?? Number.NaN) > groundM + ABOVE_GROUND_M ||
+    (first.pressureHpa ?? Number.NaN) < startHpa - ABOVE_GROUND_HPA;
+  return startsAloft ? "It has no temperature at the ground." : levels;
+}
 
 /** The ascent, or the reason why there is none. */
-export function toAscent(report: Report): Ascent | { reason: string; detail?: string } {
-  if (report.fault) return { reason: report.fault };
-  const levels = aboveGround(report);
-  if (levels.length < 2) return { reason: "Fewer than two levels have both pressure and temperature." };
-  if (levels.length > MOST_LEVELS) return { reason: `It has more than ${MOST_LEVELS} levels.` };
-  const { station, timeMs, latitudeDeg, longitudeDeg, groundAltitudeM, groundPressureHpa } = report;
-  const [first] = levels;
-  first.altitudeM = firstAltitudeM(levels);
-  if (
-    (first.altitudeM ?? Number.NaN) > (groundAltitudeM ?? Number.NaN) + ABOVE_GROUND_M ||
-    (first.pressureHpa ?? 0) < (groundPressureHpa ?? 0) - 0.01
-  ) {
-    return { reason: "It has no temperature at the ground." };
-  }
-  try {
-    return check(Ascent, {
-      ...(station && { station: station.slice(0, 100) }),
-      ...(timeMs !== undefined && { time: isoUtc(timeMs) }),
-      ...(latitudeDeg !== undefined && { latitudeDeg }),
-      ...(longitudeDeg !== undefined && { longitudeDeg }),
-      altitudeKind: report.altitudeKind ?? "geopotential",
-      altitudeM: levels.map((level) => level.altitudeM),
-      pressureHpa: levels.map((level) => level.pressureHpa),
-      temperatureK: levels.map((level) => level.temperatureK),
-      vaporPressureHpa: levels.map((level) => level.vaporPressureHpa),
-    });
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const [{ pointer, detail }] = error.errors;
-    return { reason: `A value of ${pointer.split("/")[1]} is outside its physical range.`, detail };
-  }
+export function toAscent(report: Report, onDamage: OnDamage): Ascent | string {
+  const levels = report.fault ?? soundLevels(report, onDamage);
+  if (typeof levels === "string") return levels;
+  if (levels.length > MOST_LEVELS) return `It has more than ${MOST_LEVELS} levels.`;
+  const { station, timeMs, latitudeDeg, longitudeDeg } = report;
+  const isPlaced = isPosition(latitudeDeg, longitudeDeg);
+  return {
+    ...(station && { station: station.slice(0, 100) }),
+    ...(timeMs !== undefined && { time: isoUtc(timeMs) }),
+    ...(isPlaced && latitudeDeg !== undefined && { latitudeDeg }),
+    ...(isPlaced && longitudeDeg !== undefined && { longitudeDeg }),
+    altitudeKind: report.altitudeKind ?? "geopotential",
+    altitudeM: levels.map((level) => level.altitudeM),
+    pressureHpa: levels.map((level) => level.pressureHpa),
+    temperatureK: levels.map((level) => level.temperatureK),
+    vaporPressureHpa: levels.map((level) => level.vaporPressureHpa),
+  };
 }

@@ -1,7 +1,8 @@
-import { InputError } from "../../errors.js";
+import type { OnDamage } from "../table/table.js";
 import { shortTimeMs } from "../text/calendar.js";
-import { type Line, linesOf, quoted } from "../text/lines.js";
-import { type Level, numberAt, type Report, toKelvin, vaporPressureHpa } from "./report.js";
+import { type Line, linesOf } from "../text/lines.js";
+import { type Level, loseLine, numberAt, toKelvin, vaporPressureHpa } from "./level.js";
+import type { Report } from "./report.js";
 
 const TITLE = /^(\S+) +(\d{6}\/\d{4})(?: +(-?\d+\.\d+), *(-?\d+\.\d+))?/;
 /** Pressure, height, temperature, dew point, wind direction and speed. */
@@ -9,17 +10,17 @@ const COLUMN_COUNT = 6;
 
 export const looksLikeSpc = (head: string): boolean => /^[ \t]*%RAW%/im.test(head);
 
-function readLevel({ line, text }: Line): Level {
+function readLevel({ line, text }: Line, onDamage: OnDamage): Level {
   const fields = text.split(",");
-  if (fields.length < COLUMN_COUNT)
-    throw new InputError(`Line ${line} has not the six values of SPC: ${quoted(text)}.`);
-  const [pressureHpa, altitudeM, celsius, dewPointC] = fields.slice(0, 4).map((field) => numberAt(line, field));
+  const [pressureHpa, altitudeM, celsius, dewPointC] = fields
+    .slice(0, 4)
+    .map((field) => numberAt(line, field, onDamage));
   const temperatureK = toKelvin(celsius);
-  return { pressureHpa, altitudeM, temperatureK, vaporPressureHpa: vaporPressureHpa(null, toKelvin(dewPointC)) };
+  return { line, pressureHpa, altitudeM, temperatureK, vaporPressureHpa: vaporPressureHpa(null, toKelvin(dewPointC)) };
 }
 
 /** The text of NOAA's Storm Prediction Center and of SHARPpy: %TITLE%, then the levels from %RAW% to %END%. */
-export function* readSpc(text: string): Generator<Report> {
+export function* readSpc(text: string, onDamage: OnDamage): Generator<Report> {
   let report: Report = { levels: [] };
   let section = "";
   const unfinished = () => ({ ...report, fault: "It stops before its %END% line." });
@@ -33,7 +34,8 @@ export function* readSpc(text: string): Generator<Report> {
       }
       section = mark;
     } else if (section === "RAW" && content) {
-      report.levels.push(readLevel({ line, text: content }));
+      if (content.split(",").length < COLUMN_COUNT) loseLine({ line, text: content }, "SPC", onDamage);
+      else report.levels.push(readLevel({ line, text: content }, onDamage));
     } else if (section === "TITLE") {
       const [, station, time, latitude, longitude] = TITLE.exec(content) ?? [];
       if (time) report = { station, timeMs: shortTimeMs(time), levels: [] };

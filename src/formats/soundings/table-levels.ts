@@ -1,10 +1,10 @@
 import { thicknessM } from "../../atmosphere/hydrostatics.js";
 import { vaporPressureFromHumidityHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
-import { type Column, type ColumnKind, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
-import { extent, numbersOf } from "../table/numbers.js";
+import { type Column, type ColumnKind, cellsOf, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
+import { numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
-import { type Level, unlessFill, vaporPressureHpa } from "./report.js";
+import { type Level, unlessFill, vaporPressureHpa } from "./level.js";
 
 type Values = (number | null)[];
 type ToKelvin = (value: number) => number;
@@ -14,28 +14,42 @@ const celsius: ToKelvin = (value) => value + ZERO_CELSIUS_K;
 const fahrenheit: ToKelvin = (value) => ((value - 32) * 5) / 9 + ZERO_CELSIUS_K;
 const FOOT_M = 0.3048;
 
-const HPA = { hpa: 1, mb: 1, mbar: 1, millibar: 1, hectopascal: 1, pa: 0.01, kpa: 10 };
+const HPA = { hpa: 1, mb: 1, mbar: 1, millibar: 1, millibars: 1, hectopascal: 1, hectopascals: 1, pa: 0.01, kpa: 10 };
 const SCALES = { k: kelvin, kelvin, degk: kelvin, c: celsius, degc: celsius, celsius, degreec: celsius };
-const DEGREES = { ...SCALES, degreesc: celsius, f: fahrenheit, degf: fahrenheit, fahrenheit };
+const LONG_SCALES = { degreesc: celsius, degreecelsius: celsius, degreescelsius: celsius, degreesk: kelvin };
+const DEGREES = { ...SCALES, ...LONG_SCALES, f: fahrenheit, degf: fahrenheit, fahrenheit };
 const G_PER_KG = { gkg: 1, gperkg: 1, gkg1: 1, kgkg: 1000, kgperkg: 1000, kgkg1: 1000 };
-export const LENGTHS = { ...METRES, gpm: 1, mmsl: 1, masl: 1, km: 1000, ft: FOOT_M, feet: FOOT_M };
+const ABOVE_SEA = { gpm: 1, mmsl: 1, masl: 1, mamsl: 1, mabovesealevel: 1, metersabovemeansealevel: 1 };
+export const LENGTHS = { ...METRES, ...ABOVE_SEA, km: 1000, ft: FOOT_M, feet: FOOT_M };
 
-const PRESSURE = { names: ["pressure", "airpressure", "pres", "press", "p"], units: HPA };
-const TEMPERATURE = { names: ["temperature", "airtemperature", "temp", "tmp", "t"], units: DEGREES };
+export const PRESSURE = { names: ["pressure", "airpressure", "pres", "press", "prs", "pp", "p"], units: HPA };
+export const TEMPERATURE = {
+  names: ["temperature", "airtemperature", "drybulbtemperature", "temp", "tdry", "tmp", "ta", "tt", "t"],
+  units: DEGREES,
+};
 export const ALTITUDE = {
   names: [
-    ...["geopotentialheight", "geopotentialaltitude", "gph", "hght", "geometricaltitude", "geometricheight"],
-    ...["altitude", "heightmsl", "height", "alt", "hgt", "z"],
+    ...["geopotentialheight", "geopotentialaltitude", "geopoalt", "geopot", "gph", "hght"],
+    ...["geometricaltitude", "geometricheight", "altitude", "heightmsl", "height", "alt", "hgt", "z"],
+    ...["gpsheightmsl", "gpsaltitude", "gpsalt"],
   ],
   units: LENGTHS,
 };
-const DEW_POINT = { names: ["dewpoint", "dewpointtemperature", "dewp", "dwpt", "dwp", "td"], units: DEGREES };
+const DEW_POINT = {
+  names: ["dewpoint", "dewpointtemperature", "dewpt", "dewp", "dwpt", "dwp", "tdew", "td", "dp"],
+  units: DEGREES,
+};
 const DEPRESSION = { names: ["dewpointdepression", "dpdp", "dpd"], units: DEGREES };
 const VAPOR_PRESSURE = { names: ["vaporpressure", "vapourpressure"], units: HPA };
-const RELATIVE = { names: ["relativehumidity", "relh", "rh", "humidity"], units: { pct: 1, percent: 1 } };
+const RELATIVE = {
+  names: ["relativehumidity", "relh", "rh", "humidity", "hum", "upct"],
+  units: { pct: 1, percent: 1, pctrh: 1, 1: 100 },
+};
 const MIXING = { names: ["mixingratio", "mixr"], units: G_PER_KG };
 const SPECIFIC = { names: ["specifichumidity", "q"], units: G_PER_KG };
 const HUMIDITIES = [DEW_POINT, DEPRESSION, VAPOR_PRESSURE, RELATIVE, MIXING, SPECIFIC];
+
+export const LEVEL_COLUMNS = [PRESSURE, TEMPERATURE, ALTITUDE, ...HUMIDITIES];
 
 export const namesLevels = (header: string[]): boolean => hasColumn(header, PRESSURE) && hasColumn(header, TEMPERATURE);
 
@@ -43,18 +57,49 @@ interface Read<Unit> extends Column<Unit> {
   values: Values;
 }
 
+/** Fills of temperature and humidity, which a height or a pressure could equal. */
+const NINES = new Set([999, 999.9, 999.99, 9999, 9999.9, -99, -99.9, -99.99]);
+/** NCAR's columns of quality codes, in which 3 is bad. */
+const QUALITY = new Map<unknown, string>([
+  [PRESSURE, "qp"],
+  [TEMPERATURE, "qt"],
+  [DEW_POINT, "qrh"],
+  [RELATIVE, "qrh"],
+]);
+
+const isOwnFill = (kind: unknown, value: number): boolean =>
+  kind === PRESSURE ? value === 9999 : NINES.has(value) && [TEMPERATURE, ...HUMIDITIES].some((other) => other === kind);
+
+function markedBad(table: Table, kind: ColumnKind<unknown>): boolean[] {
+  const index = table.header.findIndex(
+    (name, i) => name.toLowerCase() === QUALITY.get(kind) && table.units[i] === "code",
+  );
+  return index < 0 ? [] : cellsOf(table, { index }).map((code) => Number(code) === 3);
+}
+
 export function readColumn<Unit>(table: Table, kind: ColumnKind<Unit>): Read<Unit> | undefined {
   const column = findColumn(table, kind);
-  const values = column && numbersOf(table, column).map(unlessFill);
+  const bad = markedBad(table, kind);
+  const values =
+    column &&
+    converted(numbersOf(table, column), (value, row) =>
+      bad[row] || isOwnFill(kind, value) ? null : unlessFill(value),
+    );
   return column && values?.some((value) => value !== null) ? { ...column, values } : undefined;
 }
 
 const converted = (values: Values, convert: (value: number, row: number) => number | null): Values =>
   values.map((value, row) => (value === null ? null : convert(value, row)));
 
+/** The value that this share of the others lie below. Units are judged by such, which a bad value does not move. */
+function quantile(values: Values, share: number): number {
+  const sorted = Float64Array.from(values.filter((value) => value !== null)).sort();
+  return sorted[Math.floor(share * (sorted.length - 1))];
+}
+
 function pressuresHpa(column: Read<number>): Values {
-  const [, greatest] = extent(column.values);
-  const scale = column.unit ?? [1, 0.01].find((factor) => greatest * factor > 400 && greatest * factor < 1150);
+  const greatest = quantile(column.values, 0.9);
+  const scale = column.unit ?? [1, 0.01].find((factor) => greatest * factor > 150 && greatest * factor < 1150);
   if (!scale) throw unitError(column, "pressure_hPa");
   return converted(column.values, (value) => value * scale);
 }
@@ -79,7 +124,7 @@ function imbalance(pressures: Values, altitudesM: Values, temperaturesK: Values)
 
 /** Units that the header leaves out are taken only where the air's own weight allows no others. */
 function settleUnits(pressures: Values, temperature: Read<ToKelvin>, altitude?: Read<number>) {
-  const isKelvin = extent(temperature.values)[0] > 140;
+  const isKelvin = quantile(temperature.values, 0.5) > 140;
   const scales = temperature.unit ? [temperature.unit] : isKelvin ? [kelvin] : [celsius, fahrenheit];
   const lengths = altitude && !altitude.unit ? [1, FOOT_M, 1000] : [altitude?.unit ?? 1];
   const options = scales.flatMap((scale) =>
@@ -101,7 +146,7 @@ function settleUnits(pressures: Values, temperature: Read<ToKelvin>, altitude?: 
 function* humidities(table: Table, pressures: Values, temperaturesK: Values, scale: ToKelvin): Generator<Values> {
   const dewPoint = readColumn(table, DEW_POINT);
   if (dewPoint) {
-    const isKelvin = extent(dewPoint.values)[0] > 120;
+    const isKelvin = quantile(dewPoint.values, 0.5) > 120;
     if (!dewPoint.unit && isKelvin !== (scale === kelvin)) throw unitError(dewPoint, "dew_point_C");
     yield converted(dewPoint.values, (value) => vaporPressureHpa(null, (dewPoint.unit ?? scale)(value)));
   }
@@ -127,7 +172,7 @@ function* humidities(table: Table, pressures: Values, temperaturesK: Values, sca
     const column = readColumn(table, kind);
     if (!column) continue;
     // Per cent and g/kg are the only readings of values that no fraction reaches.
-    const unit = column.unit ?? (kind !== VAPOR_PRESSURE && extent(column.values)[1] > 1.5 ? 1 : undefined);
+    const unit = column.unit ?? (kind !== VAPOR_PRESSURE && quantile(column.values, 0.9) > 1.5 ? 1 : undefined);
     if (unit) yield converted(column.values, (value, row) => convert(value * unit, row));
     else doubt ??= unitError(column, example);
     found ||= Boolean(unit);
@@ -147,6 +192,7 @@ export function levelsOf(table: Table): Level[] {
   const { scale, temperaturesK, altitudesM } = settleUnits(pressures, temperature, readColumn(table, ALTITUDE));
   const sources = [...humidities(table, pressures, temperaturesK, scale)];
   return pressures.map((pressureHpa, row) => ({
+    line: table.rows[row].line || undefined,
     pressureHpa,
     altitudeM: altitudesM[row],
     temperatureK: temperaturesK[row],

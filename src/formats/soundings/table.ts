@@ -1,97 +1,27 @@
+import { RAD_PER_DEG } from "../../earth/constants.js";
 import { InputError } from "../../errors.js";
-import { cellsOf, DEGREES, findColumn } from "../table/columns.js";
-import { extent } from "../table/numbers.js";
-import { readTable, type Table } from "../table/table.js";
+import { isBlank } from "../table/cells.js";
+import { type ColumnKind, cellsOf, DEGREES, findColumn, hasColumn } from "../table/columns.js";
+import { damaged, type OnDamage, readTables, type Table } from "../table/table.js";
 import { timesOf } from "../table/times.js";
-import type { Level, Report } from "./report.js";
-import { ALTITUDE, LENGTHS, levelsOf, namesLevels, readColumn } from "./table-levels.js";
+import { completeMeteomodem, unwrapGempak } from "./dialects.js";
+import { flightsOf, nominalMs } from "./flights.js";
+import { isPosition, type Launch, type Report } from "./report.js";
+import { ALTITUDE, LENGTHS, LEVEL_COLUMNS, levelsOf, namesLevels, readColumn } from "./table-levels.js";
+import { readTitle } from "./title.js";
+
+const ANGLES = { ...DEGREES, rad: 1 / RAD_PER_DEG };
+const towards = (side: string) =>
+  Object.fromEntries(["", "deg", "degree", "degrees"].flatMap((unit) => [side, side[0]].map((end) => [unit + end, 1])));
 
 const STATION = { names: ["stationnumber", "stationid", "station", "wmoid", "wmo", "site"], units: {} };
-const ASCENT = { names: ["ascent", "ascentid", "sounding", "soundingid", "profile", "profileid"], units: {} };
-const LATITUDE = { names: ["latitude", "lat"], units: { ...DEGREES, degn: 1, degreesnorth: 1, n: 1 } };
-const LONGITUDE = { names: ["longitude", "lon", "long"], units: { ...DEGREES, dege: 1, degreeseast: 1, e: 1 } };
+const ASCENT = { names: ["ascentid", "soundingid", "profileid", "sounding", "profile", "ascent"], units: {} };
+const LATITUDE = { names: ["latitude", "lat"], units: { ...ANGLES, ...towards("north") } };
+const LONGITUDE = { names: ["longitude", "lon", "long"], units: { ...ANGLES, ...towards("east") } };
 const GROUND = { names: ["stationelevation"], units: LENGTHS };
 
-const MINUTE_MS = 60_000;
-const LONGEST_GAP_MS = 30 * MINUTE_MS;
-const SYNOPTIC_STEP_MS = 360 * MINUTE_MS;
-const EARLIEST_LAUNCH_MS = 90 * MINUTE_MS;
-/** A balloon may sink for a while, but not by this much. */
-const TURN_HPA = 100;
-
-/** Rows of one ascent, as indexes into the table. */
-interface Flight {
-  key: string;
-  rows: number[];
-  firstMs?: number;
-  lastMs?: number;
-  /** Least and greatest pressure. */
-  spanHpa: [number, number];
-  /** 1 once the pressure is seen to rise with time, as under a dropsonde; -1 once it is seen to fall. */
-  trend: number;
-}
-
-/** The rows that share a key and a time, in order of time. */
-function groupRows(keys: string[], timesMs: (number | undefined)[], levels: Level[]): Flight[] {
-  const groups = new Map<string, number[]>();
-  for (const [row, key] of keys.entries()) {
-    const both = `${timesMs[row]} ${key}`;
-    if (!groups.get(both)?.push(row)) groups.set(both, [row]);
-  }
-  return Array.from(groups.values(), (rows) => {
-    const spanHpa = extent(rows.map((row) => levels[row].pressureHpa));
-    return { key: keys[rows[0]], rows, firstMs: timesMs[rows[0]], lastMs: timesMs[rows[0]], spanHpa, trend: 0 };
-  }).sort((a, b) => (a.firstMs ?? 0) - (b.firstMs ?? 0));
-}
-
-function continues(flight: Flight, { firstMs = 0, spanHpa: [least, greatest] }: Flight): boolean {
-  const goesOnUp = flight.trend <= 0 && greatest < flight.spanHpa[0] + TURN_HPA;
-  const goesOnDown = flight.trend >= 0 && least > flight.spanHpa[1] - TURN_HPA;
-  return firstMs - (flight.lastMs ?? 0) <= LONGEST_GAP_MS && (goesOnUp || goesOnDown);
-}
-
-/** Some tables time each ascent and some each level. Levels soon after others, and beyond them, are the same flight. */
-function joinGroups(groups: Flight[], levels: Level[]): Flight[] {
-  const flights: Flight[] = [];
-  const latest = new Map<string, Flight>();
-  for (const group of groups) {
-    const flight = latest.get(group.key);
-    if (!flight || !continues(flight, group)) {
-      flights.push(group);
-      latest.set(group.key, group);
-      continue;
-    }
-    for (const row of group.rows) flight.rows.push(row);
-    flight.lastMs = group.lastMs;
-    flight.spanHpa = extent([...flight.spanHpa, ...group.spanHpa].filter(Number.isFinite));
-    const changeHpa = group.spanHpa[0] - (levels[flight.rows[0]].pressureHpa ?? Number.NaN);
-    if (Number.isFinite(changeHpa) && Math.abs(changeHpa) > TURN_HPA) flight.trend ||= Math.sign(changeHpa);
-  }
-  return flights;
-}
-
-/** Rows that run through the atmosphere more than once would be averaged into an ascent that never flew. */
-function checkSingle({ rows, spanHpa: [least, greatest] }: Flight, levels: Level[], table: Table): void {
-  let travelHpa = 0;
-  let previousHpa: number | null = null;
-  for (const row of rows) {
-    const { pressureHpa } = levels[row];
-    if (pressureHpa === null) continue;
-    travelHpa += Math.abs(pressureHpa - (previousHpa ?? pressureHpa));
-    previousHpa = pressureHpa;
-    if (travelHpa <= 1.5 * (greatest - least) + TURN_HPA) continue;
-    throw new InputError(
-      `The pressure turns back at line ${table.rows[row].line}. Sort the levels, or tell ascents apart by a time column.`,
-    );
-  }
-}
-
-/** Archives file an ascent under the synoptic hour that its launch precedes. */
-function nominalMs({ firstMs, lastMs }: Flight): number | undefined {
-  if (firstMs === undefined || firstMs === lastMs) return firstMs;
-  const synopticMs = Math.ceil(firstMs / SYNOPTIC_STEP_MS) * SYNOPTIC_STEP_MS;
-  return synopticMs - firstMs <= EARLIEST_LAUNCH_MS ? synopticMs : firstMs;
-}
+export const isSoundingColumn = (title: string): boolean =>
+  [...LEVEL_COLUMNS, LATITUDE, LONGITUDE].some((kind) => hasColumn([title], kind));
 
 /** A label written once, as in merged cells, holds for the rows below it. */
 function filledDown<T>(values: (T | null | "")[]): (T | undefined)[] {
@@ -102,37 +32,105 @@ function filledDown<T>(values: (T | null | "")[]): (T | undefined)[] {
   });
 }
 
-/** Ascents in a table with named columns, Wyoming's CSV among them; undefined if the text holds no such table. */
-export function readSoundingTable(text: string): Report[] | undefined {
-  const table = readTable(text, namesLevels);
-  if (!table) return undefined;
-  const levels = levelsOf(table);
-  const [stations, labels] = [STATION, ASCENT].map((kind) => {
-    const column = findColumn(table, kind);
-    return column && filledDown(cellsOf(table, column));
-  });
-  const timesMs = filledDown(timesOf(table) ?? []);
-  let tableCount = 0;
-  const keys = table.rows.map(({ followsHeader }, row) => {
-    if (followsHeader && timesMs[row] === undefined) tableCount++;
-    return JSON.stringify([stations?.[row], labels?.[row], tableCount]);
-  });
-  const [latitude, longitude, ground] = [LATITUDE, LONGITUDE, GROUND].map((kind) => readColumn<number>(table, kind));
-  const altitude = findColumn(table, ALTITUDE);
+/** A column of names or whole numbers, and not of measurements, as "Ascent" is where it holds the rate. */
+function labelsOf(table: Table, kind: ColumnKind<unknown>): (string | undefined)[] {
+  const column = findColumn(table, kind);
+  if (!column) return [];
+  const cells = cellsOf(table, column).map((cell) => (isBlank(cell) ? "" : cell));
+  const hasUnit = /m\/s|ms-1/i.test(`${column.title} ${table.units[column.index]}`);
+  const fractions = new Set(cells.filter((cell) => /^[-+]?\d*[.,]\d*[1-9]0*$/.test(cell)));
+  return hasUnit || (kind === ASCENT && fractions.size > 1) ? [] : filledDown(cells);
+}
 
-  return joinGroups(groupRows(keys, timesMs, levels), levels).map((flight) => {
-    checkSingle(flight, levels, table);
-    const upward = flight.rows.toSorted((a, b) => (levels[b].pressureHpa ?? 0) - (levels[a].pressureHpa ?? 0));
-    const lowest = (values: (number | null)[] = []) => values[upward.find((row) => values[row] !== null) ?? -1];
-    const groundM = ground?.unit && (lowest(ground.values) ?? Number.NaN) * ground.unit;
+/** A column that the levels do not need costs only itself. */
+function extraColumn(table: Table, kind: ColumnKind<number>) {
+  try {
+    return readColumn(table, kind);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    damaged(table, "line", "A column's name or unit is not understood.", error.message);
+    return undefined;
+  }
+}
+
+/** What the titles say, for each row. A title with a date, or above a header, starts a new ascent. */
+function launchesOf(table: Table): Launch[] {
+  let launch: Launch = {};
+  return table.rows.map(({ above, followsHeader }, row) => {
+    const read = above ? readTitle(above, table.onDamage) : {};
+    if (row && !followsHeader && read.timeMs === undefined) return launch;
+    const isElsewhere = (read.station ?? launch.station) !== launch.station || read.latitudeDeg !== undefined;
+    launch = isElsewhere ? read : { ...launch, timeMs: read.timeMs };
+    return launch;
+  });
+}
+
+function rowTimesMs(table: Table, launches: Launch[]): (number | undefined)[] {
+  try {
+    return filledDown(timesOf(table) ?? []);
+  } catch (error) {
+    // Under a dated title, a column of times counts from the launch, in whatever way.
+    if (error instanceof InputError && launches[0].timeMs !== undefined) return [];
+    throw error;
+  }
+}
+
+/** The ascents in a table with named columns. */
+export function reportsOf(table: Table): Report[] {
+  const levels = levelsOf(table);
+  const launches = launchesOf(table);
+  const timesMs = rowTimesMs(table, launches);
+  const [stations, labels] = [STATION, ASCENT].map((kind) => labelsOf(table, kind));
+  let titleCount = 0;
+  const keys = launches.map((launch, row) => {
+    if (launch !== launches[row - 1] && timesMs[row] === undefined) titleCount++;
+    return JSON.stringify([stations[row] ?? launch.station, labels[row], titleCount]);
+  });
+  const [latitude, longitude, ground] = [LATITUDE, LONGITUDE, GROUND].map((kind) => extraColumn(table, kind));
+  const scaled = (column: typeof ground, row: number) => {
+    const value = column?.values[row] ?? undefined;
+    return value && Number((value * (column?.unit ?? 1)).toFixed(6));
+  };
+  const positionAt = (row: number) => ({ latitudeDeg: scaled(latitude, row), longitudeDeg: scaled(longitude, row) });
+  const isGeometric = /^(geometric|gps)/.test(findColumn(table, ALTITUDE)?.name ?? "");
+
+  const pressuresHpa = levels.map(({ pressureHpa }) => pressureHpa);
+  return flightsOf(keys, timesMs, pressuresHpa).map((flight) => {
+    const launch = launches[flight.rows[0]];
+    const upward = flight.rows.toSorted((a, b) => (pressuresHpa[b] ?? 0) - (pressuresHpa[a] ?? 0));
+    const placed = upward.find((row) => {
+      const { latitudeDeg = Number.NaN, longitudeDeg } = positionAt(row);
+      return isPosition(latitudeDeg, longitudeDeg);
+    });
+    const groundM = ground?.unit && upward.map((row) => scaled(ground, row)).find((value) => value !== undefined);
     return {
-      station: stations?.[upward[0]],
-      timeMs: nominalMs(flight),
-      latitudeDeg: lowest(latitude?.values) ?? undefined,
-      longitudeDeg: lowest(longitude?.values) ?? undefined,
-      groundAltitudeM: groundM,
-      altitudeKind: altitude?.name.startsWith("geometric") ? "geometric" : "geopotential",
-      levels: upward.map((row) => levels[row]),
+      ...launch,
+      ...(launch.latitudeDeg === undefined && placed !== undefined && positionAt(placed)),
+      station: stations[upward[0]] ?? launch.station,
+      timeMs: nominalMs(flight) ?? launch.timeMs,
+      groundAltitudeM: groundM ?? launch.groundAltitudeM,
+      altitudeKind: isGeometric ? "geometric" : "geopotential",
+      levels: flight.rows.map((row) => levels[row]),
     };
+  });
+}
+
+/** The ascents in a text's tables; undefined if it holds none. A table that cannot be read costs only itself. */
+export function readSoundingTables(text: string, fileName: string, onDamage: OnDamage): Report[] | undefined {
+  const faults: string[] = [];
+  const tables = readTables(unwrapGempak(text), namesLevels, (item, kind, message) => {
+    if (item === "line") faults.push(message);
+    onDamage(item, kind, message);
+  });
+  if (!tables.length) return undefined;
+  if (!tables.some(({ rows }) => rows.length)) throw new InputError(faults[0] ?? "The table has no rows.");
+  return tables.flatMap((table) => {
+    try {
+      completeMeteomodem(table, fileName);
+      return reportsOf(table);
+    } catch (error) {
+      if (!(error instanceof InputError) || tables.length === 1) throw error;
+      return { line: table.line, levels: [], fault: error.message };
+    }
   });
 }

@@ -1,7 +1,9 @@
-import { InputError } from "../../errors.js";
+import { underColumns, wordEnds } from "../table/cells.js";
+import type { OnDamage } from "../table/table.js";
 import { monthNumber, shortTimeMs, utcMs } from "../text/calendar.js";
-import { type Line, linesOf, quoted } from "../text/lines.js";
-import { type Level, numberAt, type Report, toKelvin, vaporPressureHpa } from "./report.js";
+import { type Line, linesOf } from "../text/lines.js";
+import { type Level, loseLine, numberAt, toKelvin, unlessFill, vaporPressureHpa } from "./level.js";
+import type { Report } from "./report.js";
 
 const HEADER = /^ *PRES +HGHT +TEMP +DWPT\b/i;
 const HEADER_WITH_UNITS = /^ *PRES +HGHT +TEMP +DWPT\b.*\n+ *hPa +m +C +C\b/im;
@@ -14,22 +16,15 @@ const FACTS = [
 
 export const looksLikeWyoming = (head: string): boolean => HEADER_WITH_UNITS.test(head);
 
-/** The column in which each word of a line ends. Values are set flush right under their names. */
-const words = (text: string) =>
-  Array.from(text.matchAll(/\S+/g), (match) => ({ word: match[0], end: match.index + match[0].length }));
-
-function readLevel({ line, text }: Line, header: ReturnType<typeof words>): Level {
-  const found = words(text);
-  const isFull = found.length === header.length;
-  if (!isFull && !found.every(({ end }) => header.some((column) => column.end === end))) {
-    throw new InputError(`Line ${line} does not stand under the columns of its table: ${quoted(text.trim())}.`);
-  }
-  const value = (name: string): number | null => {
-    const i = header.findIndex(({ word }) => word.toUpperCase() === name);
-    return numberAt(line, (isFull ? found[i] : found.find(({ end }) => end === header[i]?.end))?.word ?? "");
-  };
+/** Values are set flush right under their names. */
+function readLevel({ line, text }: Line, header: string, onDamage: OnDamage): Level | undefined {
+  const [names, words] = [header, text].map((row) => row.trim().split(/\s+/));
+  const cells = words.length === names.length ? words : underColumns(text, wordEnds(header), 0);
+  if (!cells) return undefined;
+  const value = (name: string) => numberAt(line, cells[names.indexOf(name)] ?? "", onDamage);
   const temperatureK = toKelvin(value("TEMP"));
   return {
+    line,
     pressureHpa: value("PRES"),
     altitudeM: value("HGHT"),
     temperatureK,
@@ -40,8 +35,7 @@ function readLevel({ line, text }: Line, header: ReturnType<typeof words>): Leve
 function noteFacts(report: Report, text: string): void {
   for (const [key, pattern] of FACTS) {
     const value = Number(pattern.exec(text)?.[1]);
-    // The archive writes -9999 and -99.99 for what it does not know.
-    if (value > -1000 && value !== -99.99) report[key] = value;
+    if (unlessFill(value) !== null && Number.isFinite(value)) report[key] = value;
   }
   report.station ??= /station number: *(\S+)/i.exec(text)?.[1];
   const time = /observation time: *(\d{6}\/\d{4})/i.exec(text);
@@ -49,9 +43,9 @@ function noteFacts(report: Report, text: string): void {
 }
 
 /** The University of Wyoming's list, as text or as the saved page, with one ascent or many. */
-export function* readWyoming(page: string): Generator<Report> {
+export function* readWyoming(page: string, onDamage: OnDamage): Generator<Report> {
   let report: Report = { levels: [] };
-  let header: ReturnType<typeof words> | undefined;
+  let header: string | undefined;
   // A saved page that ends inside a <pre> was cut, and its last line may be only part of one.
   const isCut = /<pre\b[^<]*$/i.test(page.slice(page.lastIndexOf("<")));
   for (const { line, text: markup } of linesOf(isCut ? page.slice(0, page.lastIndexOf("\n")) : page)) {
@@ -66,9 +60,11 @@ export function* readWyoming(page: string): Generator<Report> {
         const [, station = /\S+/.exec(text.slice(0, title.index))?.[0], hour, day, month, year] = title;
         report = { station, timeMs: utcMs(Number(year), monthNumber(month), Number(day), Number(hour)), levels: [] };
       } else if (isHeader) {
-        header = words(text);
+        header = text.toUpperCase();
       } else if (header && /^ *\d/.test(text) && !/[a-z]{3}/i.test(text.replace(/nan/gi, ""))) {
-        report.levels.push(readLevel({ line, text }, header));
+        const level = readLevel({ line, text }, header, onDamage);
+        if (level) report.levels.push(level);
+        else loseLine({ line, text }, "its table: it does not stand under the columns", onDamage);
       } else {
         if (report.levels.length && /[a-z]{4}/i.test(text)) header = undefined;
         noteFacts(report, text);
