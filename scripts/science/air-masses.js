@@ -13,6 +13,7 @@ import {
   standardGrid,
   weightedMoments,
 } from "../../dist/priors/moments.js";
+import { tabulateNormals } from "./normals.js";
 
 const AIR_MASS_COUNT = 48;
 const LATITUDES_DEG = Array.from({ length: 19 }, (_, i) => 10 * i - 90);
@@ -145,6 +146,10 @@ export function tabulateAirMasses(members) {
     ...describe(group),
     frequency: frequencies.map((months) => months.map((all) => all[i])),
   }));
-  const digest = createHash("sha256").update(JSON.stringify(airMasses)).digest("hex").slice(0, 32);
-  return { digest, latitudesDeg: LATITUDES_DEG, airMasses };
+  const normals = tabulateNormals();
+  const digest = createHash("sha256")
+    .update(JSON.stringify([airMasses, normals]))
+    .digest("hex")
+    .slice(0, 32);
+  return { digest, latitudesDeg: LATITUDES_DEG, airMasses, normals };
 }

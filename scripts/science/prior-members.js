@@ -23,6 +23,13 @@ export const SITES = [
     weight: 400,
     credit: "Roshydromet, through the University of Wyoming archive",
   },
+  { name: "De Bilt", file: "de-bilt-igra.txt", weight: 300, credit: "KNMI, through NOAA NCEI's IGRA 2" },
+  {
+    name: "Sterling",
+    file: "sterling-igra.txt",
+    weight: 300,
+    credit: "US National Weather Service, through NOAA NCEI's IGRA 2",
+  },
   { name: "US lowland", file: "us-lowland", weight: 150, credit: "NOAA Storm Prediction Center, SARS (Jewell 2010)" },
   {
     name: "US high plains",

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
+import { readSoundings } from "../../dist/formats/soundings/index.js";
 
 export function referencePath(...parts) {
   const folder = process.env.RAYSONDE_SHARED_DIR;
@@ -17,7 +18,11 @@ export function readReference(...parts) {
     .map((line) => JSON.parse(line));
 }
 
-export const readAscents = (name) => readReference("data", "soundings", `${name}.jsonl.gz`);
+/** `name` is that of a JSON Lines file, without its endings, or of another with its `.txt`. */
+export function readAscents(name) {
+  if (!name.endsWith(".txt")) return readReference("data", "soundings", `${name}.jsonl.gz`);
+  return readSoundings([{ name, bytes: readFileSync(referencePath("data", "soundings", `${name}.gz`)) }]).ascents;
+}
 
 /** The real windows, each with the zenith delay that RTKLIB found, which is good to about 1 cm. */
 export const esbjergWindows = () =>

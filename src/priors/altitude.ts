@@ -1,7 +1,7 @@
 import { HYDROSTATIC_K_PER_M } from "../atmosphere/hydrostatics.js";
 import { interpolate, locate } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
-import { mirror, zeros } from "../inversion/dense.js";
+import { mirror } from "../inversion/dense.js";
 import { addCorrelatedVariance, type Moments, sigmaAt } from "./moments.js";
 
 /** High ground cools less than free air, as the sun heats it. */
@@ -35,9 +35,16 @@ export function raiseState(state: Float64Array, riseM: number): Float64Array {
   });
 }
 
-/** Carries relative moments to ground that is `riseM` higher, and widens them for the doubt in doing so. */
-export function raiseGround(moments: Moments, riseM: number): Moments {
-  if (Math.abs(riseM) < 1) return moments;
+/** Reused, as allocating a matrix takes longer than filling it. */
+const old = new Float64Array(STATE_SIZE ** 2);
+
+/**
+ * Carries relative moments to ground that is `riseM` higher, and widens them for the doubt in doing so. The given
+ * covariance is overwritten.
+ * @param doubtedM the part of the rise for which their mean does not already allow.
+ */
+export function raiseGround(moments: Moments, riseM: number, doubtedM = riseM): Moments {
+  if (Math.max(Math.abs(riseM), Math.abs(doubtedM)) < 1) return moments;
   const like = LEVELS_M.map((h) => likeAirBelow(h, riseM));
   const ratio = pressureRatio(riseM, moments.mean[0]);
   // Each part of the new state is a blend of two neighbours in the old.
@@ -49,7 +56,8 @@ export function raiseGround(moments: Moments, riseM: number): Moments {
     const { index, fraction } = locate(at ? MOIST_LEVELS_M : LEVELS_M, like[i - at].heightM);
     [from[i], lower[i], upper[i]] = [at + index, 1 - fraction, fraction];
   }
-  const old = moments.covariance.data;
+  const { covariance } = moments;
+  old.set(covariance.data);
   const mean = raiseState(moments.mean, riseM);
   // Blending smooths; this gives each level its full variance back.
   for (let i = 0; i < STATE_SIZE; i++) {
@@ -61,20 +69,22 @@ export function raiseGround(moments: Moments, riseM: number): Moments {
     lower[i] *= gain;
     upper[i] *= gain;
   }
-  const covariance = zeros(STATE_SIZE, STATE_SIZE);
+  const { data } = covariance;
   const blended = new Float64Array(STATE_SIZE);
   for (let i = 0; i < STATE_SIZE; i++) {
     const at = from[i] * STATE_SIZE;
-    for (let j = 0; j <= from[i] + 1; j++) blended[j] = lower[i] * old[at + j] + upper[i] * old[at + STATE_SIZE + j];
-    for (let j = 0; j <= i; j++)
-      covariance.data[i * STATE_SIZE + j] = lower[j] * blended[from[j]] + upper[j] * blended[from[j] + 1];
+    const [below, above, last] = [lower[i], upper[i], from[i] + 1];
+    for (let j = 0; j <= last; j++) blended[j] = below * old[at + j] + above * old[at + STATE_SIZE + j];
+    for (let j = 0, to = i * STATE_SIZE; j <= i; j++)
+      data[to++] = lower[j] * blended[from[j]] + upper[j] * blended[from[j] + 1];
   }
   mirror(covariance);
-  const doubt = (levelsM: readonly number[], perM: number) => levelsM.map((h) => perM * riseM * groundShare(h));
+  const doubt = (levelsM: readonly number[], perM: number) => levelsM.map((h) => perM * doubtedM * groundShare(h));
   addCorrelatedVariance(covariance, 0, doubt(LEVELS_M, GROUND_LAPSE_SIGMA_K_PER_M), GROUND_REACH_M);
   addCorrelatedVariance(covariance, HUMIDITY_AT, doubt(MOIST_LEVELS_M, HUMIDITY_SIGMA_PER_M), GROUND_REACH_M);
   // Warm air below lifts the pressure on a mountain.
-  covariance.data[STATE_SIZE ** 2 - 1] += ((mean[PRESSURE_AT] * Math.log(ratio) * sigmaAt(moments, 0)) / mean[0]) ** 2;
+  const logRatio = Math.log(pressureRatio(doubtedM, moments.mean[0]));
+  covariance.data[STATE_SIZE ** 2 - 1] += ((mean[PRESSURE_AT] * logRatio * sigmaAt(moments, 0)) / mean[0]) ** 2;
   return { mean, covariance };
 }
 

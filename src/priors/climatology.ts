@@ -14,6 +14,8 @@ export interface Season {
   moments: Moments;
   /** The ground to which the moments belong. */
   site: Site;
+  /** Where the mean already allows for the terrain: how far the station lies from its altitude. */
+  offTerrainM?: number;
   ascentCount: number;
   flags: Flag[];
 }

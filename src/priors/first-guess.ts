@@ -64,7 +64,7 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
   const grid = standardGrid(station);
 
   makeRelative(season.moments, standardGrid(season.site));
-  const moments = raiseGround(season.moments, station.altitudeM - season.site.altitudeM);
+  const moments = raiseGround(season.moments, station.altitudeM - season.site.altitudeM, season.offTerrainM);
 
   const pressure = blendPressure(request, {
     meanHpa: moments.mean[PRESSURE_AT],
@@ -94,6 +94,12 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
     surfaceDistanceSigma,
     profileDistanceSigma: Math.max(backgroundSigma, temperaturesSigma),
     ascentCount: season.ascentCount,
-    flags: request.backgrounds?.length && !background ? [...season.flags, BACKGROUND_FAR] : season.flags,
+    flags: flagsOf(season.flags, request, background),
   };
+}
+
+function flagsOf(ofPrior: Flag[], { backgrounds }: Situation, background: FirstGuess["background"]): Flag[] {
+  // A background takes the place of the mean and the errors that are in doubt.
+  if (background) return ofPrior.filter(({ code }) => code !== "thinPrior");
+  return backgrounds?.length ? [...ofPrior, BACKGROUND_FAR] : ofPrior;
 }

@@ -57,9 +57,9 @@ export function relativeState({ state, grid, vaporPressureHpa, temperatureK }: A
 /** Replaces, in a covariance, the humidity of each level by own · humidity + cross · temperature. */
 function remix({ data }: Matrix, own: Float64Array, cross: Float64Array): void {
   for (let i = 0; i < MOIST_COUNT; i++) {
-    const to = (HUMIDITY_AT + i) * STATE_SIZE;
-    const from = i * STATE_SIZE;
-    for (let j = 0; j < STATE_SIZE; j++) data[to + j] = own[i] * data[to + j] + cross[i] * data[from + j];
+    const [byOwn, byCross, end] = [own[i], cross[i], (i + 1) * STATE_SIZE];
+    for (let from = i * STATE_SIZE, to = from + HUMIDITY_AT * STATE_SIZE; from < end; from++, to++)
+      data[to] = byOwn * data[to] + byCross * data[from];
   }
   for (let start = 0; start < data.length; start += STATE_SIZE) {
     for (let i = 0, to = start + HUMIDITY_AT; i < MOIST_COUNT; i++, to++) {

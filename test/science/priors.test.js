@@ -1,4 +1,5 @@
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { dealFolds } from "../../dist/experiments/folds.js";
 import { buildPrior, openPrior, retrieve, runExperiment } from "../../dist/index.js";
@@ -6,6 +7,7 @@ import { toSoundings } from "../../dist/priors/sounding.js";
 import { check } from "../../dist/schemas/check.js";
 import { ExperimentResult } from "../../dist/schemas/experiment.js";
 import { ASCENTS, flagCodes, lowError, nonFinite, STATION } from "../support/passes.js";
+import { describeWithShared, sharedPath } from "../support/shared.js";
 
 /** A retrieval that learns nothing, so that it shows its prior. */
 const priorAt = (station, time, prior, surface) =>
@@ -88,8 +90,8 @@ describe("a user's prior", () => {
 });
 
 describe("the built-in prior", () => {
-  test("is under 2 MB", () => {
-    expect(statSync(new URL("../../assets/built-in-prior.json", import.meta.url)).size).toBeLessThan(2e6);
+  test("is under 3 MB", () => {
+    expect(statSync(new URL("../../assets/built-in-prior.json", import.meta.url)).size).toBeLessThan(3e6);
   });
 
   test("is physical at any latitude, season and altitude, and its pressure is near the standard atmosphere's", () => {
@@ -129,14 +131,51 @@ describe("the built-in prior", () => {
     },
   );
 
+  test("tells a continent from a coast at one latitude, whichever way the longitude is written", () => {
+    const january = (longitudeDeg) =>
+      priorAt({ latitudeDeg: 48, longitudeDeg, altitudeM: 100 }, "2020-01-15T00:00:00Z");
+    const [brittany, amur] = [-4.5, 135].map((longitudeDeg) => january(longitudeDeg).profile);
+    // Brest's January mean is about 7 °C, and Khabarovsk's −20 °C.
+    expect(Math.abs(brittany.temperatureK[0] - 280)).toBeLessThan(brittany.temperatureSigmaK[0]);
+    expect(Math.abs(amur.temperatureK[0] - 253)).toBeLessThan(1.5 * amur.temperatureSigmaK[0]);
+    expect(brittany.temperatureK[0] - amur.temperatureK[0]).toBeGreaterThan(20);
+    expect(january(355.5).profile).toEqual(brittany);
+  });
+
   test.each([
     ["the Sahara", 23, 5, 1300, true],
-    ["Antarctica", -78, 166, 20, true],
-    ["Tibet", 30, 91, 3650, true],
+    ["the Antarctic plateau", -78, 107, 3490, true],
+    ["Tibet", 30, 91, 3650, false],
+    ["Denver", 40, -105, 1600, false],
+    ["the Zugspitze", 47.4, 11, 2960, false],
     ["Denmark", 55, 8, 20, false],
     ["Mumbai", 19, 73, 10, false],
   ])("flags thin data where they are thin: %s", (_, latitudeDeg, longitudeDeg, altitudeM, thin) => {
     expect(flagCodes(priorAt({ latitudeDeg, longitudeDeg, altitudeM }, JUNE)).includes("thinPrior")).toBe(thin);
+  });
+});
+
+describeWithShared("the built-in prior against its sources", () => {
+  test("has GPT3's pressure and water at the middle of its cells", () => {
+    const lines = gunzipSync(readFileSync(sharedPath("data/exchange/gpt3_5.grd.gz")))
+      .toString()
+      .trim()
+      .split("\n");
+    const angle = (2 * Math.PI * 177.5) / 365.25;
+    const waves = [1, Math.cos(angle), Math.sin(angle), Math.cos(2 * angle), Math.sin(2 * angle)];
+    const cells = lines.slice(1).map((line) => line.trim().split(/\s+/).map(Number));
+    for (const cell of cells.filter(([latitudeDeg], i) => i % 37 === 0 && latitudeDeg > -60)) {
+      const [pressurePa, humidityGPerKg, decrease] = [2, 12, 34].map((at) =>
+        waves.reduce((sum, wave, i) => sum + wave * cell[at + i], 0),
+      );
+      const { profile, diagnostics } = priorAt(
+        { latitudeDeg: cell[0], longitudeDeg: cell[1], altitudeM: cell[23] },
+        JUNE,
+      );
+      const waterMm = (pressurePa * humidityGPerKg) / (1000 * 9.81 * (decrease + 1));
+      expect(Math.abs(profile.pressureHpa[0] - pressurePa / 100)).toBeLessThan(0.3);
+      expect(Math.abs(diagnostics.prior.precipitableWaterMm / waterMm - 1)).toBeLessThan(0.15);
+    }
   });
 });
 

@@ -1,0 +1,111 @@
+import { locate } from "../../atmosphere/interpolation.js";
+import { PRESSURE_AT, STATE_SIZE } from "../../atmosphere/levels.js";
+import { YEAR_DAYS } from "../../earth/iso-time.js";
+import { addAt, dotAt } from "../../inversion/dense.js";
+
+/** One type of air at sea level. `scripts/build-prior.js` makes these. */
+export interface AirMass {
+  ascentCount: number;
+  /** Mean and standard deviation of the temperature and of the share of saturation at the ground. */
+  surfaceK: [number, number];
+  surfaceShare: [number, number];
+  /** How often it occurs, by latitude and month, in millionths. */
+  frequency: number[][];
+  mean: number[];
+  sigma: number[];
+  /** Rows of the Cholesky factor of the correlation, in thousandths: rounding a factor leaves the covariance valid. */
+  factor: number[][];
+}
+
+export interface AirMassTable {
+  latitudesDeg: number[];
+  airMasses: AirMass[];
+}
+
+/** Values at sea-level ground, and how far from each an air mass still counts. */
+export interface Likeness {
+  temperatureK?: number;
+  share?: number;
+  reachK: number;
+  reachShare: number;
+}
+
+const LEAST_WEIGHT = 0.002;
+const TRIANGLE_SIZE = (PRESSURE_AT * (PRESSURE_AT + 1)) / 2;
+
+function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
+  if (value === undefined) return 0;
+  const variance = sigma ** 2 + reach ** 2;
+  return -((value - mean) ** 2 / variance + Math.log(variance)) / 2;
+}
+
+/** Weights that sum to 1, from their logarithms. The faintest are dropped, to save their time. */
+export function weightsOf(logs: number[]): number[] {
+  const top = Math.max(...logs);
+  const weights = logs.map((log) => Math.max(Math.exp(log - top) - LEAST_WEIGHT, 0));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
+/** The air masses, and the moments of their mixtures. */
+export class AirMasses {
+  private readonly means: Float64Array[];
+  private readonly secondMoments: Float64Array[] = [];
+  private readonly blended = new Float64Array(TRIANGLE_SIZE);
+
+  constructor(readonly table: AirMassTable) {
+    this.means = table.airMasses.map(({ mean }) => Float64Array.from(mean));
+  }
+
+  logFrequencies(latitudeDeg: number, dayOfYear: number): number[] {
+    const { index, fraction } = locate(this.table.latitudesDeg, latitudeDeg);
+    const month = (12 * dayOfYear) / YEAR_DAYS + 11.5;
+    const inMonth = (months: number[]) =>
+      months[Math.floor(month) % 12] * (1 - (month % 1)) + months[Math.floor(month + 1) % 12] * (month % 1);
+    return this.table.airMasses.map(({ frequency }) =>
+      Math.log(inMonth(frequency[index]) * (1 - fraction) + inMonth(frequency[index + 1]) * fraction + 1),
+    );
+  }
+
+  /** Logarithms of weights, with those air masses favoured that are like the given ground. */
+  favour(logs: number[], { temperatureK, share, reachK, reachShare }: Likeness): number[] {
+    return this.table.airMasses.map(
+      ({ surfaceK, surfaceShare }, i) =>
+        logs[i] + closeness(temperatureK, surfaceK, reachK) + closeness(share, surfaceShare, reachShare),
+    );
+  }
+
+  /** A state whose pressure is left at zero. */
+  mean(weights: number[]): Float64Array {
+    const mean = new Float64Array(STATE_SIZE);
+    for (const [i, weight] of weights.entries()) if (weight) addAt(mean, 0, weight, this.means[i], 0, PRESSURE_AT);
+    return mean;
+  }
+
+  /** The lower triangle, row after row, of a mixture's covariance plus the square of its mean. It holds until the next call. */
+  blendSecondMoments(weights: number[]): Float64Array {
+    const chosen = [...weights.keys()].filter((i) => weights[i]);
+    const packed = this.blended.fill(0);
+    for (let c = 0; c < chosen.length; c += 4) {
+      // Four at a time, as in `addRows`; a short last group repeats one with no weight.
+      const [a, b, d, e] = [0, 1, 2, 3].map((k) => this.secondMoment(chosen[c + k] ?? chosen[c]));
+      const [u, v, w, x] = [0, 1, 2, 3].map((k) => weights[chosen[c + k]] ?? 0);
+      for (let j = 0; j < TRIANGLE_SIZE; j++) packed[j] += u * a[j] + v * b[j] + w * d[j] + x * e[j];
+    }
+    return packed;
+  }
+
+  /** The same of one air mass. */
+  private secondMoment(i: number): Float64Array {
+    if (!this.secondMoments[i]) {
+      const { factor, sigma, mean } = this.table.airMasses[i];
+      const lower = factor.map((values, a) => Float64Array.from(values, (value) => (value * sigma[a]) / 1000));
+      const packed = new Float64Array(TRIANGLE_SIZE);
+      for (let a = 0, at = 0; a < PRESSURE_AT; a++) {
+        for (let b = 0; b <= a; b++) packed[at++] = dotAt(lower[a], 0, lower[b], 0, b + 1) + mean[a] * mean[b];
+      }
+      this.secondMoments[i] = packed;
+    }
+    return this.secondMoments[i];
+  }
+}
