@@ -6,6 +6,7 @@ export { type PassTable, readPassTable } from "./formats/pass-table.js";
 export { readSoundings, type Soundings } from "./formats/soundings/index.js";
 export type { NamedBytes } from "./formats/text/decode.js";
 export { type GnssFile, processRinex, type RinexContext } from "./gnss/process.js";
+export { readSurfaces } from "./gnss/surfaces.js";
 export { buildPrior, openPrior, type Prior } from "./priors/prior.js";
 export { FORMATS, type Format, formatsOf, renderResult, renderStations, type StationSpan } from "./results/index.js";
 export { retrieve } from "./retrieval/retrieve.js";

@@ -9,11 +9,12 @@ import { addMethodOptions, methodOptionsOf } from "./method-options.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
 import { addPriorOption, loadPrior } from "./prior-option.js";
 import { withProgress } from "./progress.js";
+import { addSurfaceOptions, type SurfaceFlags, surfaceOptionsOf } from "./surface-options.js";
 
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
 
-interface Flags extends OutputOptions {
+interface Flags extends OutputOptions, SurfaceFlags {
   windowS?: number;
   stepS?: number;
   systems?: string[];
@@ -38,6 +39,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { windowS, stepS, systems, positionM, stationId, emitRequests: folder } = flags;
   const options = {
     ...given({ windowS, stepS, systems, positionM, stationId, emitRequests: folder !== undefined }),
+    ...surfaceOptionsOf(flags),
     ...methodOptionsOf(flags),
   };
   const files = streamInputs(paths);
@@ -64,5 +66,5 @@ export function register(program: Command): void {
     .option("--emit-requests <folder>", "also write each window there, as a request for raysonde retrieve")
     .addHelpText("after", "\nExample:\n  raysonde rinex ESBC*.crx.gz *.SP3.gz *.CLK.gz igs20.atx --output day.nc")
     .action(run);
-  addOutputOptions(addPriorOption(addMethodOptions(command)), "rinex");
+  addOutputOptions(addPriorOption(addMethodOptions(addSurfaceOptions(command))), "rinex");
 }

@@ -4,23 +4,28 @@ import { addMethodOptions, addWindowOptions, type WindowFlags } from "./method-o
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
 import { addPriorOption } from "./prior-option.js";
 import { withProgress } from "./progress.js";
+import { addSurfaceOptions, type SurfaceFlags } from "./surface-options.js";
 
-interface Flags extends WindowFlags, OutputOptions {
+interface Flags extends WindowFlags, OutputOptions, SurfaceFlags {
+  surface?: string[];
   stationId?: string;
   prior?: string[];
 }
 
 async function run(path: string | undefined, flags: Flags): Promise<void> {
-  const [{ retrieveSeries }, { loadRequest, seriesRequestOf }] = await Promise.all([
+  const [{ retrieveSeries }, { loadRequest, seriesRequestOf }, { addSurfaces }] = await Promise.all([
     import("../retrieval/series.js"),
     import("./request-file.js"),
+    import("./series-surfaces.js"),
   ]);
   const { name, request, prior } = await loadRequest(path, flags.prior, "the JSON of a series", (bytes) =>
     seriesRequestOf(bytes, flags),
   );
+  const completed = addSurfaces(name, request, flags);
   const result = withProgress("Solving", (onProgress) =>
-    within(name, () => retrieveSeries(request, prior, onProgress)),
+    within(name, () => retrieveSeries(completed.request, prior, onProgress)),
   );
+  result.flags.unshift(...completed.flags);
   await writeResult("series", result, flags);
 }
 
@@ -30,7 +35,8 @@ export function register(program: Command): void {
     .description("solve a station's hours of passes together, with no service")
     .argument("[file]", "the JSON of POST /v1/series, plain or gzipped (default: standard input)")
     .option("--station-id <name>", "the station's name in the result (default: the file's)")
+    .option("--surface <files...>", "add surface values: a table of times, or RINEX weather files")
     .addHelpText("after", "\nExample:\n  raysonde series examples/series.json --output day.nc")
     .action(run);
-  addOutputOptions(addPriorOption(addMethodOptions(addWindowOptions(command))), "series");
+  addOutputOptions(addPriorOption(addMethodOptions(addWindowOptions(addSurfaceOptions(command)))), "series");
 }

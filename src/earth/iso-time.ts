@@ -2,10 +2,19 @@ import { SECONDS_PER_DAY } from "./constants.js";
 
 export const YEAR_DAYS = 365.25;
 
-/** Seconds since 1970 of a valid ISO 8601 time. A leap second counts as the second before it. */
+/** Seconds since 1970 of a valid ISO 8601 time. A leap second counts as the second before it; a zone's name in brackets adds nothing. */
 export function parseTimeS(time: string): number {
   const ms = Date.parse(time);
-  return (Number.isNaN(ms) ? Date.parse(time.toUpperCase().replace(/:60(?=[.Z+-])/, ":59")) : ms) / 1000;
+  return (
+    (Number.isNaN(ms)
+      ? Date.parse(
+          time
+            .replace(/\[.*/, "")
+            .toUpperCase()
+            .replace(/:60(?=[.Z+-])/, ":59"),
+        )
+      : ms) / 1000
+  );
 }
 
 /** Days since the start of the year, for seasons: good to a day. */

@@ -1,113 +1,136 @@
 import { Damage } from "../formats/columns/damage.js";
+import type { Wanted } from "../formats/columns/extent.js";
 import { LineReader } from "../formats/columns/line-reader.js";
-import { recognise } from "../formats/columns/recognise.js";
-import { type Bytes, chunksOf } from "../formats/compression/chunks.js";
-import { streamFiles } from "../formats/compression/unpack.js";
+import { recognise, startsAnotherFile } from "../formats/columns/recognise.js";
+import { joined } from "../formats/compression/chunks.js";
 import { readMeteorological } from "../formats/rinex/meteorological.js";
 import { within } from "../formats/text/decode.js";
 import type { WeatherFile } from "../formats/weather-file.js";
+import { looksLikeWeatherTable, readWeatherTable } from "../formats/weather-table.js";
 import type { FileKind, GnssSystem } from "../schemas/rinex.js";
-import { type Findings, quote } from "./findings.js";
+import { Findings, quoteName } from "./findings.js";
+import { type GnssFile, isFileFault, type PlainFile, plainFiles } from "./plain-files.js";
 import { isProductKind, type Product, readProduct, wantedBy } from "./products/product.js";
-import { ObservationLog } from "./receiver/observation-log.js";
+import type { ObservationLog } from "./receiver/observation-log.js";
+import { addOccupation, chooseOccupation, type Occupation } from "./receiver/occupations.js";
+import { type Observations, readObservations } from "./receiver/read-observations.js";
 
-const PIECE_BYTES = 1 << 18;
-/** Of one file, with all that it holds. A day of all systems at 1 Hz unpacks to about a third of this. */
-const MOST_UNPACKED_BYTES = 2 ** 32;
-
-export interface GnssFile {
-  /** Serves only in messages: files are recognised by content. */
-  name: string;
-  /** Whole, or in pieces, which are read once. Plain, packed, or an archive of files. */
-  bytes: Bytes;
-  /** Of contents that come in pieces; it serves only to tell progress. */
-  sizeBytes?: number;
-}
+export type { GnssFile };
 
 export interface Inputs {
+  /** Of the occupation that a run solves. */
   log: ObservationLog;
+  /** One for each antenna, place or setup that the headers and events show. */
+  occupations: Occupation[];
   products: Product[];
   meteorological: WeatherFile[];
   files: { name: string; kind: FileKind }[];
 }
 
-const sizeOf = ({ bytes, sizeBytes = 0 }: GnssFile): number => (bytes instanceof Uint8Array ? bytes.length : sizeBytes);
+/** What one file holds. It joins the rest only once the file has passed its checksum. */
+interface Contents extends Observations, Pick<Inputs, "products" | "meteorological"> {}
 
-function* counted(bytes: Bytes, onRead: (count: number) => void): Generator<Uint8Array> {
-  for (const chunk of chunksOf(bytes)) {
-    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
-      const piece = chunk.subarray(at, at + PIECE_BYTES);
-      yield piece;
-      onRead(piece.length);
-    }
-  }
+interface Needs {
+  systems?: readonly GnssSystem[];
+  wanted?: Wanted;
 }
 
-/** Reads one file, or several that were joined end to end. */
-function readFile(file: string, firstKind: FileKind, lines: LineReader, inputs: Inputs, findings: Findings): void {
-  const name = quote(file.slice(-100));
-  const damage = new Damage();
-  const wanted = isProductKind(firstKind) && inputs.log.setup ? wantedBy(inputs.log) : undefined;
-  for (let kind = firstKind; kind !== "unknown"; kind = recognise(lines)) {
-    if (isProductKind(kind)) inputs.products.push(readProduct(kind, file, lines, damage, wanted));
-    else if (kind === "meteorological") inputs.meteorological.push(readMeteorological(lines, damage, file));
-    else {
-      const movedAtLine = inputs.log.read(lines, damage);
-      if (movedAtLine === undefined) continue;
-      findings.note(
-        "antennaMoved",
-        `${name}: the antenna moves or changes at line ${movedAtLine}; the rest is not used.`,
-      );
-      break;
+function describeDamage(damage: Damage, lines: LineReader, { losses }: Contents): void {
+  const { cut, recordCount, firstLine, followingLineCount } = damage;
+  if (cut || lines.truncated) {
+    const detail = `It is cut short at line ${lines.lineNumber}; its whole records were kept.`;
+    losses.push({ code: "truncatedFile", detail });
+  }
+  if (recordCount === 0) return;
+  const more = followingLineCount > 0 ? `, with ${followingLineCount} lines that depend on them` : "";
+  const detail = `It could not be read in ${recordCount} place(s), first at line ${firstLine}; the records there were left out${more}.`;
+  losses.push({ code: "damagedFile", detail });
+}
+
+/** Reads a file of fixed columns, or several that were joined end to end. A fault of one costs only that one. */
+function readColumns({ name, chunks }: PlainFile, { systems, wanted }: Needs, contents: Contents): void {
+  const [lines, damage] = [new LineReader(chunks), new Damage()];
+  for (let kind = recognise(lines); kind !== "unknown"; kind = recognise(lines)) {
+    const [firstLine, count] = [lines.lineNumber, contents.occupations.length];
+    try {
+      if (isProductKind(kind)) contents.products.push(readProduct(kind, name, lines, damage, wanted));
+      else if (kind === "meteorological") contents.meteorological.push(readMeteorological(lines, damage, name));
+      else readObservations(name, lines, damage, systems, contents);
+    } catch (error) {
+      if (!isFileFault(error) || lines.failed) throw error;
+      const what =
+        contents.occupations.length > count ? "The rest" : firstLine > 1 ? `The part from line ${firstLine}` : "It";
+      contents.losses.push({ code: "fileLeftOut", detail: `${what} was left out. ${error.message}` });
+      while (lines.next() && !startsAnotherFile(lines));
     }
   }
-  if (firstKind === "unknown") {
-    findings.note("unknownFile", `${name} is not RINEX, SP3, ANTEX or BLQ, and was left out.`);
-  } else if (damage.cut || lines.truncated) {
-    findings.note("truncatedFile", `${name} is cut short at line ${lines.lineNumber}; its whole records were kept.`);
+  describeDamage(damage, lines, contents);
+}
+
+/** Reads a file that has no GNSS header, and returns its kind. */
+function readOther({ name, head, isWhole, chunks }: PlainFile, { meteorological, losses }: Contents): FileKind {
+  if (looksLikeWeatherTable(head)) {
+    meteorological.push(readWeatherTable(name, chunks, (detail) => losses.push({ code: "damagedFile", detail })));
+    return "meteorological";
   }
-  if (damage.recordCount > 0) {
-    const where = `${damage.recordCount} place(s), first at line ${damage.firstLine}`;
-    findings.note("damagedFile", `${name} could not be read in ${where}; the records there were left out.`);
-  }
-  lines.close();
+  // Reading on brings up the fault, if a fault is what left so little.
+  if (isWhole) joined(chunks);
+  const what = head.length === 0 ? "empty" : "not RINEX, SP3, ANTEX, BLQ or a table of surface values";
+  losses.push({ code: "unknownFile", detail: `It is ${what}, and was left out.` });
+  return "unknown";
+}
+
+export interface Choices {
+  /** Chooses between the observations of several stations. */
+  stationId?: string;
+  /** What is needed of the products, if that is more than these observations need. */
+  wanted?: Wanted;
 }
 
 export function readInputs(
   files: readonly GnssFile[],
   systems: readonly GnssSystem[] | undefined,
   findings: Findings,
-  onProgress: (fraction: number) => void,
+  onProgress?: (fraction: number) => void,
+  { stationId, wanted }: Choices = {},
 ): Inputs {
-  const log = new ObservationLog(systems);
-  const inputs: Inputs = { log, products: [], meteorological: [], files: [] };
-  const totalBytes = files.reduce((sum, file) => sum + sizeOf(file), 1);
-  let readBytes = 0;
-  const onRead = (count: number) => {
-    readBytes += count;
-    onProgress(Math.min(1, readBytes / totalBytes));
-  };
-  // Where files overlap the first one read wins, and that must not depend on the order in which they came.
-  const sorted = files.toSorted((a, b) => a.name.localeCompare(b.name, "en") || sizeOf(b) - sizeOf(a));
-  const later: (() => void)[] = [];
-  const readers: LineReader[] = [];
-  try {
-    for (const file of sorted) {
-      const source = { name: file.name, bytes: counted(file.bytes, onRead) };
-      for (const { name, bytes } of streamFiles(source, MOST_UNPACKED_BYTES)) {
-        const [lines, label] = [new LineReader(bytes), quote(name.slice(-100))];
-        readers.push(lines);
-        const kind = within(label, () => recognise(lines));
-        inputs.files.push({ name, kind });
-        const read = () => within(label, () => readFile(name, kind, lines, inputs, findings));
-        if (isProductKind(kind)) later.push(read);
-        else read();
-      }
+  const inputs: Omit<Inputs, "log"> = { occupations: [], products: [], meteorological: [], files: [] };
+  const unused = new Set<string>();
+
+  function read(file: PlainFile, entry: Inputs["files"][number], needs: Needs): void {
+    const contents: Contents = { occupations: [], unused, losses: [], products: [], meteorological: [] };
+    try {
+      if (file.kind === "unknown") entry.kind = readOther(file, contents);
+      else readColumns(file, needs, contents);
+      for (const occupation of contents.occupations) addOccupation(inputs.occupations, occupation);
+      inputs.products.push(...contents.products);
+      inputs.meteorological.push(...contents.meteorological);
+    } catch (error) {
+      if (!isFileFault(error)) throw error;
+      contents.losses = [{ code: "fileLeftOut", detail: `It was left out. ${error.message}` }];
+    } finally {
+      file.chunks.return(undefined);
     }
-    // Last, when it is known which hours and which antenna are needed.
-    for (const read of later) read();
-  } finally {
-    for (const lines of readers) lines.close();
+    for (const { code, detail } of contents.losses) findings.noteFile(code, file.name, detail);
   }
-  return inputs;
+
+  // Products come last, when it is known which hours and which antenna are needed.
+  const later: { file: PlainFile; entry: Inputs["files"][number] }[] = [];
+  try {
+    for (const file of plainFiles(files, onProgress)) {
+      const entry = { name: file.name, kind: file.kind };
+      inputs.files.push(entry);
+      if (isProductKind(file.kind)) later.push({ file, entry });
+      else within(quoteName(file.name), () => read(file, entry, { systems, wanted }));
+    }
+    const choose = (told: Findings) => chooseOccupation(inputs.occupations, stationId, told);
+    const log = choose(new Findings());
+    const needs = { systems, wanted: wanted ?? (log.setup && wantedBy(log)) };
+    for (const { file, entry } of later) within(quoteName(file.name), () => read(file, entry, needs));
+    if (unused.size > 0) findings.note("systemLeftOut", `Not used, though observed: ${[...unused].sort().join("; ")}.`);
+    // A file that starts with a product may go on with observations.
+    return { ...inputs, log: choose(findings) };
+  } finally {
+    for (const { file } of later) file.chunks.return(undefined);
+  }
 }

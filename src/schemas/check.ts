@@ -1,12 +1,14 @@
 import type { Static, TSchema } from "typebox";
 import { Compile, type Validator } from "typebox/compile";
 import { type FieldError, InputError } from "../errors.js";
+import { withStandardTimes } from "./times.js";
 
 const MOST_ERRORS = 20;
 
 /** The JSON Schema keywords that Raysonde's request schemas use. */
 interface Node {
   type?: string;
+  format?: string;
   description?: string;
   const?: unknown;
   enum?: unknown[];
@@ -114,9 +116,11 @@ export function refuse(faults: Iterable<FieldError>): void {
   if (errors.length) throw InputError.of(errors);
 }
 
-/** Returns the value, typed, if it fits the schema as it stands: nothing is coerced or dropped. */
+/** Returns the value, typed, if it fits the schema. Times are put in their standard form; nothing else is coerced or dropped. */
 export function check<T extends TSchema>(schema: T, value: unknown, pointer = ""): Static<T> {
   if (fits(schema, value)) return value as Static<T>;
-  refuse(explain(schema as Node, value, pointer));
+  const standard = withStandardTimes(schema as Node, value);
+  if (fits(schema, standard)) return standard as Static<T>;
+  refuse(explain(schema as Node, standard, pointer));
   throw InputError.of([mismatch(schema as Node, value, pointer)]);
 }

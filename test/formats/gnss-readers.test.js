@@ -182,6 +182,14 @@ describe("RINEX observations", () => {
     ]);
   });
 
+  it("reads format 3.1, whose clock line may end in picoseconds", () => {
+    const v31 = COMPACT.with(0, COMPACT[0].replace("3.0", "3.1"))
+      .with(9, " 00000")
+      .with(12, "   1&5")
+      .with(20, "2&55 12345");
+    expect(read(v31)).toEqual(read(COMPACT));
+  });
+
   it("trusts no difference after a damaged compact line, until the series restart", () => {
     const { epochs, damage } = read(COMPACT.with(13, "10x0 -500"));
     expect(epochs.flatMap(({ records }) => records.G01?.C1C[0] ?? [])).toEqual([1, 9]);

@@ -32,6 +32,8 @@ export class LineReader {
   unterminated = false;
   /** The packed data ended early. */
   truncated = false;
+  /** The bytes could not be had, or failed their checksum: nothing that was read can be trusted. */
+  failed = false;
   private following = 0;
   private terminator = 0;
   private repeats = false;
@@ -162,7 +164,8 @@ export class LineReader {
     try {
       return this.chunks.next().value;
     } catch (error) {
-      if (!(error instanceof TruncatedError)) throw error;
+      this.failed = !(error instanceof TruncatedError);
+      if (this.failed) throw error;
       this.truncated = true;
       return undefined;
     }

@@ -1,11 +1,14 @@
+const NONE = new Float64Array(0);
+const FIRST_LENGTH = 128;
+
 /** A list of numbers that grows outside the JavaScript heap. */
 export class NumberList {
   length = 0;
-  private store = new Float64Array(128);
+  private store = NONE;
 
   push(value: number): void {
     if (this.length === this.store.length) {
-      const larger = new Float64Array(2 * this.length);
+      const larger = new Float64Array(Math.max(2 * this.length, FIRST_LENGTH));
       larger.set(this.store);
       this.store = larger;
     }

@@ -19,7 +19,13 @@ const RINEX_KINDS: Record<string, FileKind> = {
 /** The kind of GNSS file that starts with this line, if any does. */
 function kindStartedBy(line: string): FileKind | undefined {
   if (hasLabel(line, "CRINEX VERS")) return "observations";
-  if (hasLabel(line, "RINEX VERSION / TYPE")) return RINEX_KINDS[line.slice(20, 40).trim().charAt(0).toUpperCase()];
+  if (hasLabel(line, "RINEX VERSION / TYPE"))
+    return RINEX_KINDS[
+      line
+        .replace(/^[^A-Za-z]*/, "")
+        .charAt(0)
+        .toUpperCase()
+    ];
   if (hasLabel(line, "ANTEX VERSION / SYST")) return "antennas";
   if (line.startsWith("$$")) return "oceanLoading";
   return /^#[a-d ][PV ]\d{4} /.test(line) ? "orbits" : undefined;
@@ -36,9 +42,11 @@ export function recognise(lines: LineReader): FileKind {
   return "unknown";
 }
 
+export const beginsFile = (lines: LineReader): boolean => kindStartedBy(lines.text()) !== undefined;
+
 /** Whether the present line starts another file, joined to this one end to end. If so, it will be read again. */
 export function startsAnotherFile(lines: LineReader): boolean {
-  if (!kindStartedBy(lines.text())) return false;
+  if (!beginsFile(lines)) return false;
   lines.repeat();
   return true;
 }

@@ -27,6 +27,7 @@ export function readAhead(bytes: Bytes, count: number): { seen: Uint8Array[]; ch
   }
   function* again(): Generator<Uint8Array> {
     try {
+      yield Uint8Array.of();
       for (let piece = seen.shift(); piece; piece = seen.shift()) yield piece;
       if (fault) throw fault;
       for (let next = iterator.next(); !next.done; next = iterator.next()) yield next.value;
@@ -34,7 +35,10 @@ export function readAhead(bytes: Bytes, count: number): { seen: Uint8Array[]; ch
       iterator.return?.();
     }
   }
-  return { seen, chunks: again() };
+  const chunks = again();
+  // A generator that has not started would not close its source when it is closed.
+  chunks.next();
+  return { seen, chunks };
 }
 
 /** The first bytes of a stream (fewer if it ends before), and the whole stream again. */

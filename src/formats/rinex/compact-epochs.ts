@@ -1,6 +1,6 @@
 // Y. Hatanaka (2008), A Compression Format and Tools for GNSS Observation Data, Bull. Geogr. Surv. Inst. 55, 21-30.
 import { BLANK, type LineReader, ZERO } from "../columns/line-reader.js";
-import { type EpochDecoder, type EpochLine, parseEpochLine, SatelliteRecord } from "./epoch.js";
+import { type EpochDecoder, type EpochLine, isFill, parseEpochLine, SatelliteRecord } from "./epoch.js";
 import type { ObservationHeader } from "./observation-header.js";
 
 const [AMPERSAND, MINUS] = [38, 45];
@@ -9,7 +9,6 @@ const TERMS = 10;
 
 /** A record that also holds what is needed to undo the differences. */
 class DifferencedRecord extends SatelliteRecord {
-  lastEpoch = Number.NaN;
   private readonly terms = new Float64Array(this.types.length * TERMS);
   /** The order that each series has reached, or -1 while it is broken; and the order at which it stays. */
   private readonly order = new Int8Array(this.types.length);
@@ -49,7 +48,8 @@ class DifferencedRecord extends SatelliteRecord {
         if (digit < 0 || digit > 9 || size > 1e15) return false;
         size = size * 10 + digit;
       }
-      values[i] = this.integrate(i, sign * size) / 1000 || Number.NaN;
+      const value = this.integrate(i, sign * size) / 1000;
+      values[i] = isFill(value) ? Number.NaN : value;
     }
     for (let i = 0; i < flags.length && at < end; i++, at++) {
       if (bytes[at] !== BLANK) flags[i] = bytes[at] === AMPERSAND ? BLANK : bytes[at];
@@ -67,7 +67,7 @@ class DifferencedRecord extends SatelliteRecord {
   }
 }
 
-/** The epochs of a Compact RINEX file, format 1.0 or 3.0. After damage it takes up again where all series restart. */
+/** The epochs of a Compact RINEX file, format 1.0, 3.0 or 3.1. After damage it takes up again where all series restart. */
 export class CompactEpochs implements EpochDecoder {
   private readonly known = new Map<string, DifferencedRecord>();
   private line: Buffer | undefined;
@@ -107,8 +107,8 @@ export class CompactEpochs implements EpochDecoder {
     const { lines, header } = this;
     const names = this.line?.toString("latin1", header.version < 3 ? 32 : 41) ?? "";
     this.epochIndex++;
-    // The receiver's own clock offset, which the observations do not need.
-    if (!lines.next() || !/^(\d&)?-?\d*\s*$/.test(lines.text())) return undefined;
+    // The receiver's own clock offset, and from format 3.1 on the time tag's picoseconds. Neither is needed.
+    if (!lines.next() || !/^(\d&)?-?\d*( [ \d&]{0,5})?\s*$/.test(lines.text())) return undefined;
     const records: SatelliteRecord[] = [];
     for (let i = 0; i < count; i++) {
       const record = this.recordOf(names.slice(3 * i, 3 * i + 3));

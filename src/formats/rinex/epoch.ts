@@ -6,6 +6,8 @@ export class SatelliteRecord {
   readonly values: Float64Array;
   /** The loss-of-lock indicator of each value, 0 where blank. */
   readonly lossOfLock: Uint8Array;
+  /** The count of the epoch in which it was last read. */
+  lastEpoch = Number.NaN;
 
   constructor(
     readonly satellite: string,
@@ -31,11 +33,23 @@ export function parseEpochLine(line: string, version: number): EpochLine | undef
   if (line[0] !== (version < 3 ? " " : ">")) return undefined;
   const dateEnd = version < 3 ? 26 : 29;
   const match = /^ {2}([0-6 ])([ \d]{0,3})$/.exec(line.slice(dateEnd, dateEnd + 6));
-  if (!match) return undefined;
-  const date = line.slice(1, dateEnd);
-  const epoch = { calendarS: parseDateS(date), flag: Number(match[1]), count: Number(match[2]) };
+  // Some converters write the flag and the count a column early, or the date with other widths.
+  const [, date, flag, count] = match
+    ? [line, line.slice(1, dateEnd), match[1], match[2]]
+    : (/^>( *\d{4}(?: +[\d.]+){5}) +([0-6]) *(\d{1,3})(?: |$)/.exec(line) ?? []);
+  if (date === undefined) return undefined;
+  const epoch = { calendarS: parseDateS(date), flag: Number(flag), count: Number(count) };
   const isUndatedEvent = epoch.flag > EpochFlag.powerFailure && date.trim() === "";
   return epoch.count >= 0 && (isUndatedEvent || Number.isFinite(epoch.calendarS)) ? epoch : undefined;
+}
+
+/** Zero, or nines as in -9999.9: what writers put where there is no observation. A real one is seldom so, and is not missed. */
+export function isFill(value: number): boolean {
+  const size = Math.abs(value);
+  if (size < 999) return size === 0;
+  let power = 1000;
+  while (power < size) power *= 10;
+  return power - size <= 1 && size < power;
 }
 
 /** One of the two ways in which epochs are written. */

@@ -1,36 +1,49 @@
-import { hasLabel, headerLines, satelliteAt, timeScale } from "../columns/fields.js";
+import type { Damage } from "../columns/damage.js";
+import { headerLines, numbersIn, satelliteAt, timeScale } from "../columns/fields.js";
 import type { LineReader } from "../columns/line-reader.js";
+import { headerRecord } from "./header-record.js";
+import { readSetup, SETUP_LABELS, type Setup } from "./setup.js";
+
+export type { Setup };
 
 /** The key of RINEX 2's one list of types, which serves every system. */
 const EVERY_SYSTEM = "*";
 const MOST_TYPES = 200;
 const NO_TYPES: readonly string[] = [];
 const DEFAULT_TIME_SYSTEMS: Record<string, string> = { R: "GLO", E: "GAL", C: "BDT" };
-
-/** What stands on the marker. A solution needs it to stay the same. */
-export interface Setup {
-  markerName: string;
-  /** Model in 16 columns, radome in 4, as ANTEX has them. */
-  antennaType: string;
-  antennaSerial: string;
-  /** From the marker to the antenna's reference point. */
-  offsetEastNorthUpM: number[];
-  approximatePositionM?: number[];
-  /** Azimuth of the antenna's north mark, where the header gives one. */
-  zeroDirectionDeg?: number;
-  /** Letters of the systems whose phases are already corrected for phase-centre variations. */
-  correctedSystems?: string;
-}
+const LABELS = [
+  "COMMENT",
+  "CRINEX VERS",
+  "RINEX VERSION / TYPE",
+  "TIME OF FIRST OBS",
+  "TIME OF LAST OBS",
+  "# / TYPES OF OBSERV",
+  "SYS / # / OBS TYPES",
+  "SYS / SCALE FACTOR",
+  "OBS SCALE FACTOR",
+  "GLONASS SLOT / FRQ #",
+  ...SETUP_LABELS,
+] as const;
 
 /** RINEX 2.11 table A1, RINEX 3.05 and 4.00 table A2. Event records may change it in the middle of a file. */
 export class ObservationHeader {
   version = Number.NaN;
   compact = false;
-  setup: Setup = { markerName: "", antennaType: "", antennaSerial: "", offsetEastNorthUpM: [0, 0, 0] };
+  setup: Setup = {
+    markerName: "",
+    antennaType: "",
+    antennaSerial: "",
+    offsetEastNorthUpM: [0, 0, 0],
+    lacksOffset: true,
+  };
   toGpsS = (calendarS: number): number => calendarS;
+  /** The date of TIME OF LAST OBS, as written. */
+  lastDate = "";
   readonly glonassChannels = new Map<string, number>();
+  /** Why the records of a system cannot be read, by its letter. */
+  readonly typeFaults = new Map<string, string>();
   private readonly types = new Map<string, string[]>();
-  private readonly typeCounts = new Map<string, number>();
+  private readonly announced = new Map<string, { count: number; line: number }>();
   /** By system and type, or by system alone. */
   private readonly scaleFactors = new Map<string, number>();
   private continued = { system: EVERY_SYSTEM, factor: 1 };
@@ -38,6 +51,7 @@ export class ObservationHeader {
   /** From version 3 on, the records of systems that are not wanted come empty, which saves their decoding. */
   constructor(
     lines: LineReader,
+    private readonly damage: Damage,
     private readonly isWanted = (_system: string): boolean => true,
   ) {
     for (const line of headerLines(lines)) this.apply(lines, line);
@@ -59,76 +73,93 @@ export class ObservationHeader {
     return this.scaleFactors.get(key + type) ?? this.scaleFactors.get(key) ?? 1;
   }
 
+  /** A list that is not as long as announced costs its system, as nothing tells which column holds what. */
   checkTypes(lines: LineReader): void {
-    if (this.types.size === 0) throw lines.fault("The header lists no observation types.");
     for (const [system, { length }] of this.types) {
-      const count = this.typeCounts.get(system);
+      const { count, line } = this.announced.get(system) ?? { count: "no", line: lines.lineNumber };
       if (count === length) continue;
-      throw lines.fault(`The header announces ${count} observation types but lists ${length}. Correct the header.`);
+      this.typeFaults.set(system, `line ${line} announces ${count} observation types but lists ${length}`);
+      this.types.delete(system);
     }
+    if (this.types.size > 0) return;
+    const [fault] = this.typeFaults.values();
+    throw lines.fault(fault ? `In the header, ${fault}. Correct it.` : "The header lists no observation types.");
   }
 
   apply(lines: LineReader, line: string): void {
-    const is = (label: string) => hasLabel(line, label);
-    if (is("COMMENT")) return;
-    if (is("CRINEX VERS")) this.compact = true;
-    else if (is("RINEX VERSION / TYPE")) {
-      this.version = lines.number(0, 20);
-      this.toGpsS = timeScale(lines, DEFAULT_TIME_SYSTEMS[line[40]] ?? "GPS");
-    } else if (is("TIME OF FIRST OBS")) {
-      if (!lines.isBlank(48, 51)) this.toGpsS = timeScale(lines, line.slice(48, 51));
-    } else if (is("# / TYPES OF OBSERV") || is("SYS / # / OBS TYPES")) this.addTypes(lines, line);
-    else if (is("SCALE FACTOR")) this.addScaleFactor(lines, line);
-    else if (is("GLONASS SLOT / FRQ #")) this.addChannels(lines);
-    else this.setup = { ...this.setup, ...readSetup(lines, line, this.setup) };
+    const { label, text, isUnlabelled } = headerRecord(line, LABELS);
+    if (isUnlabelled) this.damage.note(lines);
+    switch (label) {
+      case undefined:
+      case "COMMENT":
+        break;
+      case "CRINEX VERS":
+        this.compact = true;
+        break;
+      case "RINEX VERSION / TYPE":
+        [this.version] = numbersIn(text);
+        this.toGpsS = timeScale(lines, DEFAULT_TIME_SYSTEMS[text.slice(38).trim()[0]] ?? "GPS");
+        break;
+      case "TIME OF FIRST OBS": {
+        const [name] = /[A-Z]+/i.exec(text) ?? [];
+        if (name) this.toGpsS = timeScale(lines, name.toUpperCase());
+        break;
+      }
+      case "TIME OF LAST OBS":
+        this.lastDate = text.replace(/[A-Z].*/i, "");
+        break;
+      case "# / TYPES OF OBSERV":
+      case "SYS / # / OBS TYPES":
+        this.addTypes(lines, text);
+        break;
+      case "SYS / SCALE FACTOR":
+      case "OBS SCALE FACTOR":
+        this.addScaleFactor(lines, text);
+        break;
+      case "GLONASS SLOT / FRQ #":
+        this.addChannels(lines, text);
+        break;
+      default: {
+        const read = readSetup(label, text, this.setup);
+        if (read) this.setup = read;
+        else this.damage.note(lines);
+      }
+    }
   }
 
-  private addTypes(lines: LineReader, line: string): void {
-    if (!lines.isBlank(0, 6)) {
-      this.continued.system = this.version < 3 ? EVERY_SYSTEM : line[0];
-      this.typeCounts.set(this.continued.system, lines.number(1, 6));
-      this.types.delete(this.continued.system);
+  /** A record's system and first number, which a line that continues it lacks; and the words that follow. */
+  private startOf(text: string): { number?: number; words: string[] } {
+    const [start = "", letter, number] = /^ {0,3}([A-Z]?) *(\d+)(?= |$)/.exec(text) ?? [];
+    if (start) this.continued.system = this.version < 3 ? EVERY_SYSTEM : letter;
+    return { number: start ? Number(number) : undefined, words: text.slice(start.length).match(/\S+/g) ?? [] };
+  }
+
+  private addTypes(lines: LineReader, text: string): void {
+    const { number, words } = this.startOf(text);
+    const { system } = this.continued;
+    if (number !== undefined) {
+      this.announced.set(system, { count: number, line: lines.lineNumber });
+      this.types.delete(system);
+      this.typeFaults.delete(system);
     }
-    const types = [...(this.types.get(this.continued.system) ?? []), ...(line.slice(6, 60).match(/\S+/g) ?? [])];
+    const types = [...(this.types.get(system) ?? []), ...words];
     if (types.length > MOST_TYPES) throw lines.fault(`The header lists more than ${MOST_TYPES} observation types.`);
-    this.types.set(this.continued.system, types);
+    this.types.set(system, types);
   }
 
-  private addScaleFactor(lines: LineReader, line: string): void {
-    if (!lines.isBlank(0, 6)) {
-      this.continued = { system: this.version < 3 ? EVERY_SYSTEM : line[0], factor: lines.number(1, 6) };
-    }
+  private addScaleFactor(lines: LineReader, text: string): void {
+    const { number, words } = this.startOf(text);
+    this.continued.factor = number ?? this.continued.factor;
     const { system, factor } = this.continued;
     if (!(factor >= 1)) throw lines.fault("The scale factor is not 1, 10, 100 or 1000.");
-    for (const type of line.slice(10, 60).match(/[A-Z]\S+/g) ?? [""]) this.scaleFactors.set(system + type, factor);
+    const types = words.filter((word) => /^[A-Z]/.test(word));
+    for (const type of types.length > 0 ? types : [""]) this.scaleFactors.set(system + type, factor);
   }
 
-  private addChannels(lines: LineReader): void {
-    for (let column = 4; column < 60; column += 7) {
-      const satellite = satelliteAt(lines, column);
-      const channel = lines.number(column + 3, column + 6);
-      if (satellite && Number.isInteger(channel)) this.glonassChannels.set(satellite, channel);
+  private addChannels(lines: LineReader, text: string): void {
+    for (const { index, 1: channel } of text.matchAll(/R[ \d]\d +(-?\d+)/g)) {
+      const satellite = satelliteAt(lines, index);
+      if (satellite) this.glonassChannels.set(satellite, Number(channel));
     }
   }
-}
-
-function readSetup(lines: LineReader, line: string, { correctedSystems = "" }: Setup): Partial<Setup> {
-  if (hasLabel(line, "ANTENNA: ZERODIR AZI")) return { zeroDirectionDeg: lines.number(0, 20) || 0 };
-  // The record may stand blank, to say that nothing was applied.
-  if (hasLabel(line, "SYS / PCVS APPLIED") && !lines.isBlank(1, 60))
-    return { correctedSystems: correctedSystems + line[0] };
-  if (hasLabel(line, "MARKER NAME")) return { markerName: line.slice(0, line.lastIndexOf("MARKER NAME")).trim() };
-  if (hasLabel(line, "ANT # / TYPE")) {
-    return { antennaSerial: line.slice(0, 20).trim(), antennaType: line.slice(20, 40).trim() };
-  }
-  const triple = () => [0, 14, 28].map((at) => (lines.isBlank(at, at + 14) ? 0 : lines.number(at, at + 14)));
-  if (hasLabel(line, "APPROX POSITION XYZ")) {
-    const positionM = triple();
-    return { approximatePositionM: Math.hypot(...positionM) > 6e6 ? positionM : undefined };
-  }
-  if (!hasLabel(line, "ANTENNA: DELTA H/E/N")) return {};
-  const [upM, eastM, northM] = triple();
-  if (!(Math.hypot(upM, eastM, northM) < 1000))
-    throw lines.fault("ANTENNA: DELTA H/E/N is not three lengths in metres.");
-  return { offsetEastNorthUpM: [eastM, northM, upM] };
 }

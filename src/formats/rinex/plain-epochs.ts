@@ -1,25 +1,31 @@
+import type { Damage } from "../columns/damage.js";
 import { satelliteAt } from "../columns/fields.js";
 import { BLANK, type LineReader, ZERO } from "../columns/line-reader.js";
-import { type EpochDecoder, type EpochLine, parseEpochLine, SatelliteRecord } from "./epoch.js";
+import { beginsFile } from "../columns/recognise.js";
+import { type EpochDecoder, type EpochLine, isFill, parseEpochLine, SatelliteRecord } from "./epoch.js";
 import type { ObservationHeader } from "./observation-header.js";
 
+const EPOCH_MARK = 62;
 const [VALUE_COLUMNS, FIELD_COLUMNS] = [14, 16];
 const [SATELLITES_PER_LINE, FIELDS_PER_LINE] = [12, 5];
 
 /** The epochs of an ordinary RINEX observation file. */
 export class PlainEpochs implements EpochDecoder {
   private readonly known = new Map<string, SatelliteRecord>();
+  private epochIndex = 0;
 
   constructor(
     private readonly lines: LineReader,
     private readonly header: ObservationHeader,
+    private readonly damage: Damage,
   ) {}
 
   epochLine(): EpochLine | undefined {
-    return parseEpochLine(this.lines.text(0, 35), this.header.version);
+    return parseEpochLine(this.lines.text(0, 40), this.header.version);
   }
 
   records(count: number): SatelliteRecord[] | undefined {
+    this.epochIndex++;
     return this.header.version < 3 ? this.listedRecords(count) : this.namedRecords(count);
   }
 
@@ -41,15 +47,24 @@ export class PlainEpochs implements EpochDecoder {
     return records;
   }
 
-  /** RINEX 3 and 4: one line for each satellite. */
+  /**
+   * RINEX 3 and 4: one line for each satellite, so an unreadable one costs only itself. Where lines are missing, or a
+   * satellite comes twice, those that remain may be of two epochs.
+   */
   private namedRecords(count: number): SatelliteRecord[] | undefined {
+    const { lines } = this;
     const records: SatelliteRecord[] = [];
-    while (records.length < count) {
-      if (!this.lines.next()) return undefined;
-      if (this.lines.isBlank()) continue;
+    for (let read = 0; read < count; ) {
+      if (!lines.next() || lines.byte(0) === EPOCH_MARK) return undefined;
+      if (lines.isBlank()) continue;
+      read++;
       const record = this.recordNamedAt(0);
-      if (!record || !this.readFields(record, 0, record.types.length, 3)) return undefined;
-      records.push(record);
+      if (record?.lastEpoch === this.epochIndex) return undefined;
+      if (record && this.readFields(record, 0, record.types.length, 3)) {
+        record.lastEpoch = this.epochIndex;
+        records.push(record);
+      } else if (lines.unterminated || beginsFile(lines)) return undefined;
+      else this.damage.note(lines);
     }
     return records;
   }
@@ -58,8 +73,11 @@ export class PlainEpochs implements EpochDecoder {
     const satellite = satelliteAt(this.lines, column);
     if (!satellite) return undefined;
     const types = this.header.typesOf(satellite[0]);
-    if (this.known.get(satellite)?.types !== types) this.known.set(satellite, new SatelliteRecord(satellite, types));
-    return this.known.get(satellite);
+    const known = this.known.get(satellite);
+    if (known?.types === types) return known;
+    const record = new SatelliteRecord(satellite, types);
+    this.known.set(satellite, record);
+    return record;
   }
 
   private readFields(record: SatelliteRecord, first: number, end: number, firstColumn: number): boolean {
@@ -69,7 +87,7 @@ export class PlainEpochs implements EpochDecoder {
       const value = filled === column + VALUE_COLUMNS ? 0 : lines.fullField(filled, column + VALUE_COLUMNS);
       if (Number.isNaN(value) && !/^(\*+|-?nan)$/i.test(lines.text(filled, column + VALUE_COLUMNS))) return false;
       const indicator = lines.byte(column + VALUE_COLUMNS);
-      record.values[i] = value === 0 ? Number.NaN : value;
+      record.values[i] = isFill(value) ? Number.NaN : value;
       record.lossOfLock[i] = indicator === BLANK ? 0 : indicator - ZERO;
     }
     return true;

@@ -4,14 +4,14 @@ import { formatGpsTime } from "../../earth/time-scales.js";
 import { InputError, LimitError } from "../../errors.js";
 import { MESSAGE_REACH_S } from "../../formats/rinex/navigation.js";
 import type { GnssSystem } from "../../schemas/rinex.js";
-import { type Findings, quote } from "../findings.js";
+import { quote } from "../findings.js";
 import type { Inputs } from "../inputs.js";
 import { WANTS, type Want } from "../products/ephemeris.js";
 import { ofKind, type Product } from "../products/product.js";
+import { LACKS } from "../receiver/lacks.js";
 import { MOST_DAYS } from "../receiver/observation-log.js";
 import type { Lack, Timeline, Track } from "../receiver/tracks.js";
 import { countUpTo } from "../series.js";
-import { SYSTEMS } from "../systems.js";
 import type { Sightings } from "./sightings.js";
 
 /** No orbits or clocks serve the times observed. The same observations may do with other products. */
@@ -38,14 +38,6 @@ export function checkKinds({ files, log, products }: Inputs) {
   }
   return log.setup;
 }
-
-const LACKS: Record<Lack, string> = {
-  secondFrequency:
-    "carrier phase on one frequency only, or none, and two are needed to remove the ionosphere. " +
-    "Record or export two, such as GPS L1 and L2.",
-  code: "no pseudoranges, which give the time of transmission. Export the code observations too.",
-  channel: "no known GLONASS channels. Add the day's GLONASS navigation file.",
-};
 
 export function checkTracks(timeline: Timeline, tracks: Track[], lacks: Map<string, Lack>, asked?: GnssSystem[]) {
   if (timeline.gpsS[timeline.gpsS.length - 1] - timeline.gpsS[0] > (MOST_DAYS + 1) * SECONDS_PER_DAY) {
@@ -92,12 +84,4 @@ function explainNoSightings({ timeline, tracks, choice, wants }: Sightings, prod
 
 export function checkSightings(sightings: Sightings, products: readonly Product[]): void {
   if (sightings.count === 0) throw new MissingProductsError(explainNoSightings(sightings, products));
-}
-
-export function noteLacks(lacks: Map<string, Lack>, tracks: Track[], findings: Findings): void {
-  for (const [letter, system] of Object.entries(SYSTEMS)) {
-    const lack = [...lacks].find(([satellite]) => satellite[0] === letter)?.[1];
-    if (system && lack && !tracks.some((track) => track.system === system))
-      findings.note("systemLeftOut", `${system.title} has ${LACKS[lack]}`);
-  }
 }

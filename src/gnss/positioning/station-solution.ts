@@ -9,11 +9,12 @@ import type { Inputs } from "../inputs.js";
 import { AntennaCatalogue } from "../products/antennas.js";
 import { Choice, isForecast } from "../products/choice.js";
 import { ofKind } from "../products/product.js";
+import { noteLacks } from "../receiver/lacks.js";
 import { buildTracks, type Timeline } from "../receiver/tracks.js";
 import { fromEastNorthUp, type Site, siteAt, toEastNorthUp } from "../site.js";
 import { codePositionM } from "./code-position.js";
 import { heldAt } from "./constraints.js";
-import { checkKinds, checkSightings, checkTracks, noteLacks } from "./coverage.js";
+import { checkKinds, checkSightings, checkTracks } from "./coverage.js";
 import { findEquipment } from "./equipment.js";
 import { knowledgeOf, priorOf, type StationKnowledge } from "./knowledge.js";
 import { noteLosses } from "./losses.js";
@@ -113,8 +114,8 @@ export function solveStation(
   findings: Findings,
   known?: StationKnowledge,
 ): StationSolution {
-  const setup = checkKinds(inputs);
-  const model = modelRanges(inputs, setup, systems, findings);
+  const setup = findings.explaining(() => checkKinds(inputs));
+  const model = findings.explaining(() => modelRanges(inputs, setup, systems, findings));
   const { site: rough, sightings, equipment } = model;
   const screening = screen(model);
   const positioner = new Positioner(model, screening.levelsM);

@@ -2,7 +2,7 @@ import { norm, subtract } from "../../earth/vector.js";
 import type { WeatherFile } from "../../formats/weather-file.js";
 import { quote } from "../findings.js";
 import { type Site, siteAt } from "../site.js";
-import { siteOf } from "./observation-log.js";
+import { siteOf } from "./occupations.js";
 
 const [FARTHEST_M, HIGHEST_M] = [10_000, 300];
 /** A barometer of unknown height is taken to be beside the antenna, give or take a building. */

@@ -1,12 +1,23 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
+import { median } from "../../inversion/statistics.js";
 import { countUpTo, usualStepS } from "../series.js";
 import { CHANNEL_STEP, ionosphereFreeWeights, SYSTEMS, type SystemFacts } from "../systems.js";
 import { measureChannel } from "./glonass-channel.js";
-import type { ObservationLog, Signal } from "./observation-log.js";
+import type { Lack } from "./lacks.js";
+import { keptSlotOf, type ObservationLog, type Signal } from "./observation-log.js";
 import { markSlips } from "./slips.js";
+
+export type { Lack };
 
 /** Across a longer gap, a slip cannot be told from the ionosphere. */
 const LONGEST_GAP_S = 150;
+/** A satellite that shows for fewer epochs, at the horizon, is not missed. */
+const FEWEST_TELLING = 10;
+/** With a loss of lock before this share of its epochs, a phase is of no use. */
+const MOST_FLAGGED = 0.8;
+/** The two nearest carriers, BeiDou's B1I and B1C, are nine times as far apart. */
+const SAME_CARRIER = 0.001;
+const RATIO_SAMPLES = 30;
 
 /** All of one satellite's epochs that have two phases and a code. */
 export interface Track {
@@ -31,78 +42,136 @@ export interface Timeline {
   longestGapS: number;
 }
 
-/** One band of one satellite at every epoch of the timeline: the value, and the signal that gave it. */
+/** One band of one satellite at every epoch of the timeline: the value, and which of the signals gave it. */
 interface Column {
   values: Float64Array;
-  from: (Signal | undefined)[];
+  from: Uint8Array;
+  signals: Signal[];
 }
 
 /** At each epoch, the value of the signal that the receiver tracked most. Near the horizon that is the strongest. */
-function merge(signals: Signal[], ranks: Int32Array): Column {
-  const column: Column = { values: new Float64Array(ranks.length).fill(Number.NaN), from: new Array(ranks.length) };
-  for (const signal of signals.toSorted((a, b) => a.values.length - b.values.length)) {
-    const [epochs, values] = [signal.epochs.values, signal.values.values];
+function merge(column: Column, signals: Signal[], ranks: Int32Array): void {
+  const { values, from } = column;
+  values.fill(Number.NaN);
+  column.signals = signals.toSorted((a, b) => a.values.length - b.values.length);
+  for (const [index, signal] of column.signals.entries()) {
+    const [epochs, own] = [signal.epochs.values, signal.values.values];
     for (let i = 0; i < epochs.length; i++) {
-      column.values[ranks[epochs[i]]] = values[i];
-      column.from[ranks[epochs[i]]] = signal;
+      const rank = ranks[epochs[i]];
+      values[rank] = own[i];
+      from[rank] = index;
     }
   }
-  return column;
 }
 
 /** The best pair of bands that was tracked at least half as long as any. */
-function chooseBands(system: SystemFacts, signals: Signal[]): string | undefined {
+export function chooseBands(system: SystemFacts, signals: Signal[]): string | undefined {
   const count = (band: string) =>
     Math.max(0, ...signals.map((s) => (s.isPhase && s.band === band ? s.values.length : 0)));
   const counts = system.pairs.map((pair) => Math.min(count(pair[0]), count(pair[1])));
   return system.pairs.find((_, i) => counts[i] > 0 && 2 * counts[i] >= Math.max(...counts));
 }
 
-const hasTimeIn = (risingS: Float64Array, afterS: number, untilS: number): boolean =>
-  risingS.length > 0 && countUpTo(risingS, untilS) > countUpTo(risingS, afterS);
+function holdsLock({ lostLockGpsS, values }: Signal): boolean {
+  const mostCount = Math.max(MOST_FLAGGED * values.length, FEWEST_TELLING);
+  return lostLockGpsS.length <= mostCount || new Set(lostLockGpsS.values.map(keptSlotOf)).size <= mostCount;
+}
+
+/** How much faster the first phase runs than the second, which is the ratio of their carriers. NaN for too few. */
+function measureRatio(first: Float64Array, second: Float64Array): number {
+  const ratios: number[] = [];
+  for (let k = 1; k < first.length && ratios.length < RATIO_SAMPLES; k++) {
+    const cycles = second[k] - second[k - 1];
+    const ratio = (first[k] - first[k - 1]) / cycles;
+    // The ionosphere moves a phase by less than a cycle in an epoch.
+    if (Math.abs(cycles) > 1e3 && !Number.isNaN(ratio)) ratios.push(ratio);
+  }
+  return ratios.length < FEWEST_TELLING ? Number.NaN : median(ratios);
+}
+
+/** The bands that the phases bear out: BeiDou's B1I and B1C have been written under each other's names. */
+function confirmBands(system: SystemFacts, bands: string, [first, second]: Column[]): string | undefined {
+  const ratio = measureRatio(first.values, second.values);
+  const candidates = system.name === "beidou" ? [bands, `1${bands[1]}`, `2${bands[1]}`] : [bands];
+  return candidates.find(
+    ([a, b]) => !(Math.abs((ratio * system.carriersHz[b]) / system.carriersHz[a] - 1) > SAME_CARRIER),
+  );
+}
+
+/** Marks the entries that follow one of the rising times. */
+function markTimes(risingS: Float64Array, gpsS: Float64Array, mark: (entry: number) => void): void {
+  for (const timeS of risingS) {
+    const count = countUpTo(gpsS, timeS);
+    const entry = gpsS[count - 1] === timeS ? count - 1 : count;
+    if (entry < gpsS.length) mark(entry);
+  }
+}
 
 function findSlips({ epochs, carriersHz }: Track, phases: Column[], timeline: Timeline, log: ObservationLog) {
-  const gpsS = epochs.map((epoch) => timeline.gpsS[epoch]);
-  const breaksS = log.breaksGpsS.values;
-  const slips = new Uint8Array(epochs.length).fill(1, 0, 1);
-  for (let i = 1; i < epochs.length; i++) {
-    if (gpsS[i] - gpsS[i - 1] > timeline.longestGapS || hasTimeIn(breaksS, gpsS[i - 1], gpsS[i])) slips[i] = 1;
+  const [first, second] = phases;
+  const [firstM, secondM] = carriersHz.map((carrierHz) => SPEED_OF_LIGHT_M_PER_S / carrierHz);
+  const [gpsS, differenceM] = [new Float64Array(epochs.length), new Float64Array(epochs.length)];
+  const slips = new Uint8Array(epochs.length);
+  for (let i = 0; i < epochs.length; i++) {
+    const k = epochs[i];
+    gpsS[i] = timeline.gpsS[k];
+    differenceM[i] = first.values[k] * firstM - second.values[k] * secondM;
+    const before = i > 0 ? epochs[i - 1] : k;
+    const isSwitched = first.from[k] !== first.from[before] || second.from[k] !== second.from[before];
+    if (i === 0 || isSwitched || gpsS[i] - gpsS[i - 1] > timeline.longestGapS) slips[i] = 1;
   }
-  for (const { from } of phases) {
-    let signal: Signal | undefined;
-    let lostS: Float64Array = new Float64Array(0);
-    for (let i = 0; i < epochs.length; i++) {
-      if (from[epochs[i]] !== signal) {
-        signal = from[epochs[i]];
-        lostS = signal?.lostLockGpsS.values ?? lostS;
-        slips[i] = 1;
-      } else if (hasTimeIn(lostS, gpsS[i - 1], gpsS[i])) slips[i] = 1;
+  markTimes(log.breaksGpsS.values, gpsS, (entry) => slips.fill(1, entry, entry + 1));
+  for (const { from, signals } of phases) {
+    for (const [index, { lostLockGpsS }] of signals.entries()) {
+      markTimes(lostLockGpsS.values, gpsS, (entry) => {
+        if (from[epochs[entry]] === index) slips[entry] = 1;
+      });
     }
   }
-  const [first, second] = phases.map(({ values }) => values);
-  const differenceM = epochs.map(
-    (k) => SPEED_OF_LIGHT_M_PER_S * (first[k] / carriersHz[0] - second[k] / carriersHz[1]),
-  );
   markSlips(gpsS, differenceM, slips);
   return slips;
 }
 
-/** Why a satellite that was observed has no track. */
-export type Lack = "secondFrequency" | "code" | "channel";
+function combine(track: Track, phases: Column[], codes: Column[]): void {
+  const { carriersHz, epochs } = track;
+  const [firstWeight, secondWeight] = ionosphereFreeWeights(carriersHz);
+  const firstM = (firstWeight * SPEED_OF_LIGHT_M_PER_S) / carriersHz[0];
+  const secondM = (secondWeight * SPEED_OF_LIGHT_M_PER_S) / carriersHz[1];
+  const [firstCycles, secondCycles, firstCodeM, secondCodeM] = [...phases, ...codes].map(({ values }) => values);
+  for (let k = 0; k < firstCycles.length; k++) {
+    const phaseM = firstM * firstCycles[k] + secondM * secondCycles[k];
+    if (Number.isNaN(phaseM)) continue;
+    const codeM = firstWeight * firstCodeM[k] + secondWeight * secondCodeM[k] || firstCodeM[k] || secondCodeM[k];
+    if (Number.isNaN(codeM)) continue;
+    epochs.push(k);
+    track.phaseM.push(phaseM);
+    track.codeM.push(codeM);
+  }
+}
 
-function buildTrack(satellite: string, log: ObservationLog, timeline: Timeline, ranks: Int32Array): Track | Lack {
-  const signals = [...(log.signals.get(satellite)?.values() ?? [])];
+/** `columns` is room for two phases and two codes. */
+function buildTrack(
+  satellite: string,
+  log: ObservationLog,
+  timeline: Timeline,
+  ranks: Int32Array,
+  columns: Column[],
+): Track | Lack {
+  const all = [...(log.signals.get(satellite)?.values() ?? [])];
+  const signals = all.filter(holdsLock);
   const system = SYSTEMS[satellite[0]];
-  const bands = system && chooseBands(system, signals);
-  if (!system || !bands) return "secondFrequency";
-  const columns = (isPhase: boolean) =>
-    [...bands].map((band) =>
-      merge(
-        signals.filter((s) => s.isPhase === isPhase && s.band === band),
-        ranks,
-      ),
+  const named = system && chooseBands(system, signals);
+  if (!system || !named) return system && chooseBands(system, all) ? "lock" : "secondFrequency";
+  const [phases, codes] = [columns.slice(0, 2), columns.slice(2)];
+  for (const [i, column] of columns.entries()) {
+    merge(
+      column,
+      signals.filter(({ isPhase, band }) => isPhase === i < 2 && band === named[i % 2]),
+      ranks,
     );
-  const [phases, codes] = [columns(true), columns(false)];
+  }
+  const bands = confirmBands(system, named, phases);
+  if (!bands) return "carrier";
   let carriersHz = [...bands].map((band) => system.carriersHz[band]);
   if (system.name === "glonass") {
     // A slot passes from satellite to satellite, so a stated channel holds only where the data do not contradict it.
@@ -111,8 +180,6 @@ function buildTrack(satellite: string, log: ObservationLog, timeline: Timeline, 
     if (channel === undefined) return "channel";
     carriersHz = carriersHz.map((carrierHz) => carrierHz * (1 + channel * CHANNEL_STEP));
   }
-  const weights = ionosphereFreeWeights(carriersHz);
-  const metresPerCycle = weights.map((weight, i) => (weight * SPEED_OF_LIGHT_M_PER_S) / carriersHz[i]);
   const track: Track = {
     satellite,
     system,
@@ -123,19 +190,11 @@ function buildTrack(satellite: string, log: ObservationLog, timeline: Timeline, 
     codeM: [],
     slips: Uint8Array.of(),
   };
-  for (let k = 0; k < ranks.length; k++) {
-    const phaseM = metresPerCycle[0] * phases[0].values[k] + metresPerCycle[1] * phases[1].values[k];
-    const firstM = codes[0].values[k];
-    const secondM = codes[1].values[k];
-    const codeM = weights[0] * firstM + weights[1] * secondM || firstM || secondM;
-    if (Number.isNaN(phaseM + codeM)) continue;
-    track.epochs.push(k);
-    track.phaseM.push(phaseM);
-    track.codeM.push(codeM);
-  }
+  combine(track, phases, codes);
   if (track.epochs.length === 0)
     return codes.some(({ values }) => values.some(Number.isFinite)) ? "secondFrequency" : "code";
-  return { ...track, slips: findSlips(track, phases, timeline, log) };
+  track.slips = findSlips(track, phases, timeline, log);
+  return track;
 }
 
 /** Puts the log in order of time, and combines each satellite's two carriers. */
@@ -144,14 +203,22 @@ export function buildTracks(log: ObservationLog): { timeline: Timeline; tracks: 
   const ranks = Int32Array.from(log.epochsGpsS.values, (timeS) => countUpTo(gpsS, timeS) - 1);
   const stepS = usualStepS(gpsS);
   const timeline = { gpsS, stepS, longestGapS: Math.max(LONGEST_GAP_S, 1.5 * Math.min(stepS, 900)) };
-  log.breaksGpsS.values.sort();
+  const column = (): Column => ({
+    values: new Float64Array(ranks.length),
+    from: new Uint8Array(ranks.length),
+    signals: [],
+  });
+  const columns = [column(), column(), column(), column()];
   const tracks: Track[] = [];
   const lacks = new Map<string, Lack>();
   for (const satellite of [...log.signals.keys()].sort()) {
-    for (const signal of log.signals.get(satellite)?.values() ?? []) signal.lostLockGpsS.values.sort();
-    const track = buildTrack(satellite, log, timeline, ranks);
-    if (typeof track === "string") lacks.set(satellite, track);
-    else tracks.push(track);
+    const track = buildTrack(satellite, log, timeline, ranks, columns);
+    const seenCount = Math.max(
+      0,
+      ...Array.from(log.signals.get(satellite)?.values() ?? [], ({ values }) => values.length),
+    );
+    if (typeof track !== "string") tracks.push(track);
+    else if (seenCount >= Math.min(FEWEST_TELLING, gpsS.length)) lacks.set(satellite, track);
   }
   return { timeline, tracks, lacks };
 }

@@ -17,7 +17,7 @@ const present = ({ types, values, lossOfLock }) =>
 
 const READERS = {
   observations(lines, damage) {
-    const header = new ObservationHeader(lines);
+    const header = new ObservationHeader(lines, damage);
     const epochs = Array.from(readEpochs(lines, header, damage), ({ gpsS, flag, records }) => ({
       gpsS,
       flag,

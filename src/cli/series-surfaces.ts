@@ -1,0 +1,33 @@
+import { within } from "../formats/text/decode.js";
+import { readSurfaces } from "../gnss/surfaces.js";
+import { check } from "../schemas/check.js";
+import type { Flag } from "../schemas/retrieval-result.js";
+import { RinexOptions } from "../schemas/rinex.js";
+import { SeriesRequest } from "../schemas/series.js";
+import { spanOfSeries } from "../validation/series.js";
+import { streamInputs } from "./input.js";
+import { type SurfaceFlags, surfaceOptionsOf } from "./surface-options.js";
+
+/** A series with the values of `--surface` and of the surface flags added to its own, and the notes on reading them. */
+export function addSurfaces(
+  name: string,
+  draft: unknown,
+  flags: SurfaceFlags & { surface?: string[] },
+): { request: unknown; flags: Flag[] } {
+  const options = check(RinexOptions, surfaceOptionsOf(flags));
+  if (!flags.surface && !options.surface) return { request: draft, flags: [] };
+  const request = within(name, () => check(SeriesRequest, draft));
+  const { firstUnixS, lastUnixS } = spanOfSeries(request);
+  // A series with no times is refused by its own check, which names the cause.
+  if (!(firstUnixS <= lastUnixS)) return { request, flags: [] };
+  const read = readSurfaces(streamInputs(flags.surface ?? []), request.station, {
+    ...options,
+    span: { fromUnixS: firstUnixS, untilUnixS: lastUnixS },
+    backgrounds: request.backgrounds,
+  });
+  return {
+    request: { ...request, surfaces: [...(request.surfaces ?? []), ...read.surfaces] },
+    // The series judges its barometer itself.
+    flags: read.flags.filter(({ code }) => code !== "barometerDoubtful"),
+  };
+}
