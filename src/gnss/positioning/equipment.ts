@@ -7,7 +7,7 @@ import type { Setup } from "../../formats/rinex/observation-header.js";
 import { type Findings, quote } from "../findings.js";
 import type { AntennaCatalogue, Calibration } from "../products/antennas.js";
 import { ofKind, type Product } from "../products/product.js";
-import { siteOf } from "../receiver/observation-log.js";
+import { siteOf } from "../receiver/occupations.js";
 import type { Site } from "../site.js";
 import { SYSTEMS } from "../systems.js";
 

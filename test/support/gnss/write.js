@@ -144,3 +144,30 @@ export const navigationLines = (channels) =>
       2,
     ]),
   );
+
+/** Compact RINEX 3.0 of the same, with second differences. Each epoch line is written as its difference from the last. */
+export function compactLines(header, epochs) {
+  const plain = observationLines(header, epochs);
+  const lines = [
+    labelled("3.0                 COMPACT RINEX FORMAT", "CRINEX VERS   / TYPE"),
+    labelled("", "CRINEX PROG / DATE"),
+    ...plain.slice(0, plain.indexOf(END) + 1),
+  ];
+  let [lastLine, last] = ["", new Map()];
+  for (const { gpsS, records } of epochs) {
+    const line = `> ${stamp(gpsS, 11, 7)}  0${fixed(records.length, 3)}      ${records.map((r) => r.satellite).join("")}`;
+    const changes = [...line.padEnd(lastLine.length)].map((c, i) => (c === lastLine[i] ? " " : c === " " ? "&" : c));
+    lines.push(lastLine ? changes.join("").trimEnd() : line, "");
+    const present = records.map(({ satellite, values }) => {
+      const series = values.map((value, i) => {
+        const terms = [Math.round(1000 * value)];
+        for (const before of last.get(satellite)?.[i].slice(0, 2) ?? []) terms.push(terms.at(-1) - before);
+        return terms;
+      });
+      lines.push(series.map((terms) => (terms.length > 1 ? "" : "2&") + terms.at(-1)).join(" "));
+      return [satellite, series];
+    });
+    [lastLine, last] = [line, new Map(present)];
+  }
+  return lines;
+}
