@@ -74,7 +74,11 @@ describeWithShared("files with faults", () => {
     const [result, expected] = [name, twin].map((obs) =>
       run({ obs: `${folder}/${obs}`, orbits: `${folder}/orbits.sp3.gz`, clocks: undefined }),
     );
-    expect([result.column, result.positioning, result.told]).toEqual([expected.column, expected.positioning, expected.told]);
+    expect([result.column, result.positioning, result.told]).toEqual([
+      expected.column,
+      expected.positioning,
+      expected.told,
+    ]);
   });
 
   it.each([

@@ -4,7 +4,19 @@ import fc from "fast-check";
 import { InputError } from "../../../src/errors.js";
 import { processRinex } from "../../../src/gnss/process.js";
 
-const FILLS = ["0.0", "-999.9", "999.9", "9999.9", "99.9", "1.0", "-9999", "999999.999999", "9999999999.999", "NaN", "****"];
+const FILLS = [
+  "0.0",
+  "-999.9",
+  "999.9",
+  "9999.9",
+  "99.9",
+  "1.0",
+  "-9999",
+  "999999.999999",
+  "9999999999.999",
+  "NaN",
+  "****",
+];
 /** Half of all places fall in the first lines, where a header is. */
 const place = fc.oneof(
   fc.nat(30).map((line) => ({ line })),
@@ -34,7 +46,8 @@ export function harmed({ name, bytes }, harm) {
   const isHit = (i) => i >= at && i < at + harm.extent * (harm.every ?? 1) && (i - at) % (harm.every ?? 1) === 0;
   const file = (kept) => ({ name, bytes: Buffer.from(kept.join("\n"), "latin1") });
   if (harm.kind === "drop") return file(lines.filter((_, i) => !isHit(i)));
-  if (harm.kind === "fill") return file(lines.map((line, i) => (isHit(i) ? filled(line, harm.field, harm.fill) : line)));
+  if (harm.kind === "fill")
+    return file(lines.map((line, i) => (isHit(i) ? filled(line, harm.field, harm.fill) : line)));
   if (!harm.packed) return file([...lines.slice(0, at), lines[at].slice(0, harm.column)]);
   const packed = gzipSync(bytes);
   return { name, bytes: packed.subarray(0, Math.floor((packed.length * at) / lines.length) + harm.column) };
