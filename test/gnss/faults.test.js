@@ -74,10 +74,10 @@ describeWithShared("files with faults", () => {
     const [result, expected] = [name, twin].map((obs) =>
       run({ obs: `${folder}/${obs}`, orbits: `${folder}/orbits.sp3.gz`, clocks: undefined }),
     );
-    expect([result.column, result.positioning, result.told]).toEqual([
+    expect([result.column, result.positioning, result.flags.length]).toEqual([
       expected.column,
       expected.positioning,
-      expected.told,
+      expected.flags.length,
     ]);
   });
 

@@ -406,8 +406,8 @@ describe("refusals name the cause and the remedy", () => {
   });
 
   it("of too many days", () => {
-    const stray = { ...scene.epochs[0], gpsS: START_GPS_S + 20 * 86_400 };
-    expect(() => run({ observations: observed([...scene.epochs, stray]) })).toThrow(LimitError);
+    const later = scene.epochs.map((epoch) => ({ ...epoch, gpsS: epoch.gpsS + 20 * 86_400 }));
+    expect(() => run({ observations: observed([...scene.epochs, ...later]) })).toThrow(LimitError);
   });
 });
 

@@ -2,7 +2,7 @@ import type { LineReader } from "./line-reader.js";
 
 /** What a reader had to pass over. */
 export class Damage {
-  /** The file ends inside a record, or before its header says that it does. */
+  /** The file ends inside a record. */
   cut = false;
   recordCount = 0;
   firstLine = 0;

@@ -1,5 +1,5 @@
 import type { Damage } from "../columns/damage.js";
-import { headerLines, numbersIn, satelliteAt, timeScale } from "../columns/fields.js";
+import { headerLines, numbersIn, parseDateS, satelliteAt, timeScale } from "../columns/fields.js";
 import type { LineReader } from "../columns/line-reader.js";
 import { headerRecord } from "./header-record.js";
 import { readSetup, SETUP_LABELS, type Setup } from "./setup.js";
@@ -37,8 +37,8 @@ export class ObservationHeader {
     lacksOffset: true,
   };
   toGpsS = (calendarS: number): number => calendarS;
-  /** The date of TIME OF LAST OBS, as written. */
-  lastDate = "";
+  /** TIME OF LAST OBS, on the file's time scale; NaN if it is not given. */
+  lastCalendarS = Number.NaN;
   readonly glonassChannels = new Map<string, number>();
   /** Why the records of a system cannot be read, by its letter. */
   readonly typeFaults = new Map<string, string>();
@@ -106,7 +106,7 @@ export class ObservationHeader {
         break;
       }
       case "TIME OF LAST OBS":
-        this.lastDate = text.replace(/[A-Z].*/i, "");
+        this.lastCalendarS = parseDateS(text.replace(/[A-Z].*/i, ""));
         break;
       case "# / TYPES OF OBSERV":
       case "SYS / # / OBS TYPES":

@@ -1,14 +1,10 @@
 import type { Damage } from "../columns/damage.js";
-import { parseDateS } from "../columns/fields.js";
 import type { LineReader } from "../columns/line-reader.js";
 import { startsAnotherFile } from "../columns/recognise.js";
 import { CompactEpochs } from "./compact-epochs.js";
 import { EpochFlag, type SatelliteRecord } from "./epoch.js";
 import type { ObservationHeader } from "./observation-header.js";
 import { PlainEpochs } from "./plain-epochs.js";
-
-/** Some writers put the end of the file's hour or day in the header, and not its last epoch. */
-const NOMINAL_END_S = 300;
 
 export interface Epoch {
   /** By the receiver's clock; NaN for an event with no date. */
@@ -32,7 +28,6 @@ function applyEvent(lines: LineReader, header: ObservationHeader, count: number)
 export function* readEpochs(lines: LineReader, header: ObservationHeader, damage: Damage): Generator<Epoch> {
   const decoder = header.compact ? new CompactEpochs(lines, header) : new PlainEpochs(lines, header, damage);
   let isLost = false;
-  let lastS = Number.NaN;
   while (lines.next()) {
     if (lines.isBlank()) continue;
     const line = lines.lineNumber;
@@ -54,9 +49,7 @@ export function* readEpochs(lines: LineReader, header: ObservationHeader, damage
       // The line that did not fit may well start the next epoch.
       if (lines.lineNumber > line && !lines.unterminated) lines.repeat();
     } else if (flag !== EpochFlag.cycleSlips) {
-      if (hasRecords) lastS = calendarS;
       yield { gpsS: header.toGpsS(calendarS), flag, records, line };
     }
   }
-  if (!isLost && parseDateS(header.lastDate) - lastS > NOMINAL_END_S) damage.cut = true;
 }

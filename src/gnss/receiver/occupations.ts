@@ -11,6 +11,8 @@ const SAME_PLACE_M = 500;
 const SAME_OFFSET_M = 0.002;
 /** Observations of another station or month are taken for strays if the rest are this many times as many. */
 const OUTNUMBERS = 3;
+/** Some writers put the end of the file's hour or day in the header, and not its last epoch. */
+const NOMINAL_END_S = 300;
 const MOST_OCCUPATIONS = 200;
 
 /** The first four characters name a site in both the short and the long convention. */
@@ -51,6 +53,8 @@ export interface Occupation {
   /** Where its first epoch stands. */
   file: string;
   line: number;
+  /** The latest end that a header gives. */
+  promised?: { file: string; gpsS: number };
 }
 
 const isMonthsApart = (a: ObservationLog, b: ObservationLog): boolean =>
@@ -70,6 +74,7 @@ export function addOccupation(all: Occupation[], more: Occupation): void {
   if (known) {
     known.log.absorb(more.log);
     known.log.setup = completed(known.log.setup, more.log.setup);
+    if ((more.promised?.gpsS ?? 0) > (known.promised?.gpsS ?? 0)) known.promised = more.promised;
   } else if (all.push(more) > MOST_OCCUPATIONS) {
     throw new LimitError(
       `The observations are of over ${MOST_OCCUPATIONS} stations or setups. Process each on its own.`,
@@ -98,6 +103,15 @@ export function chooseOccupation(all: Occupation[], stationId: string | undefine
     findings.note(
       isStray ? "fileLeftOut" : "antennaMoved",
       `The observations are of ${how}, and a run takes one. Those of ${span}, from line ${line} of ${quoteName(file)}, were left out: process them on their own.`,
+    );
+  }
+  const { promised, log } = chosen;
+  if (promised && others.length === 0 && promised.gpsS - log.lastGpsS > NOMINAL_END_S) {
+    const [stated, found] = [promised.gpsS, log.lastGpsS].map(formatGpsTime);
+    findings.noteFile(
+      "truncatedFile",
+      promised.file,
+      `Its header's last epoch is ${stated}, but the observations end at ${found}.`,
     );
   }
   if (chosen.log.setup.lacksOffset) {

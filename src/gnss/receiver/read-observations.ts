@@ -148,6 +148,9 @@ export function readObservations(
       }
     }
   }
+  if (present && !isMoving && !damage.cut && !lines.truncated && header.lastCalendarS) {
+    present.promised = { file, gpsS: header.toGpsS(header.lastCalendarS) };
+  }
   finish();
   if (movingCount === 0) return;
   found.losses.push({ code: "antennaMoved", detail: `${movingCount} epochs of a moving antenna were left out.` });
