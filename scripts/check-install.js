@@ -1,10 +1,12 @@
-// Installs Raysonde outside the checkout, from `npm pack` and from a git URL, and uses it as its users would.
+// Installs Raysonde outside the checkout, from `npm pack` and from a git URL, and uses it as its users would, on a
+// machine that has Node and Redis but no ecCodes.
 // The git install takes the last commit, not the working tree.
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { launchBrowser, openTab } from "../test/support/browser.js";
 import { cleanUp, launch, ROOT, temporaryFolder } from "../test/support/service.js";
 
 // Under `npm run`, these would point the inner npm back at the checkout.
@@ -13,6 +15,7 @@ for (const name of ["npm_config_local_prefix", "npm_lifecycle_event", "INIT_CWD"
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 1e8 });
 
+const NEEDS_ECCODES = /needs ecCodes.*apt-get install/;
 const USER_MODULE = `
 import { readFileSync } from "node:fs";
 import { type RetrievalResult, retrieve } from "raysonde";
@@ -23,9 +26,30 @@ const text: string = result.column.precipitableWaterMm;
 console.log(JSON.stringify(result));
 `;
 
-async function checkService(folder, bin, request, expected) {
-  const service = launch(bin, ["serve"], { PORT: "0" }, { cwd: folder });
-  const [, url] = await service.printed(/ready at (http:\S+)/);
+const PATH = temporaryFolder();
+for (const program of ["node", "redis-server"]) symlinkSync(run(ROOT, "which", program).trim(), join(PATH, program));
+
+const luaFiles = (folder) => readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(".lua"));
+
+/** The example's RINEX files, through the page, and so through an upload, the store's scripts and a worker. */
+async function checkPage(url, rinexPaths, expected) {
+  const browser = await launchBrowser();
+  try {
+    const { page, faults } = await openTab(browser, url);
+    await page.getByLabel("Choose or drop files").setInputFiles(rinexPaths);
+    await page.getByRole("button", { name: "Process the files" }).click();
+    await page.getByRole("img", { name: "Specific humidity", exact: true }).waitFor();
+    const water = expected.windows.at(-1).column.precipitableWaterMm.toFixed(1);
+    assert.ok((await page.locator(".tiles").innerText()).includes(`${water} ± `), "the page shows the command's water");
+    await page.getByRole("button", { name: "BUFR", exact: true }).click();
+    assert.match(await page.locator(".problem").innerText(), NEEDS_ECCODES);
+    assert.deepEqual(faults, []);
+  } finally {
+    await browser.close();
+  }
+}
+
+async function checkApi(url, request, expected) {
   async function get(path, init) {
     const answer = await fetch(new URL(path, url), init);
     assert.equal(answer.status, 200, path);
@@ -37,32 +61,44 @@ async function checkService(folder, bin, request, expected) {
   assert.deepEqual(job.result, expected);
   assert.match(await get(`/v1/jobs/${job.id}/result?format=svg`), /<svg/);
   const links = [...(await get("/")).matchAll(/(?:src|href)="([^"#:]+)"/g)].map(([, link]) => link);
-  assert.ok(
-    links.some((link) => link.endsWith(".js")),
-    "the page loads a script",
-  );
-  for (const link of [...links, "/docs", "/docs/json", "/docs/example-rinex"]) await get(link);
-  assert.equal(await service.stop(), 0);
+  for (const link of [...links, "/web/example.json", "/docs/json", "/docs/example-rinex"]) await get(link);
+}
+
+function checkLibrary(folder, expected) {
+  writeFileSync(join(folder, "use.ts"), USER_MODULE);
+  const types = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
+  run(folder, join(ROOT, "node_modules/.bin/tsc"), "use.ts", "--strict", "--module", "nodenext", ...types);
+  assert.deepEqual(JSON.parse(run(folder, process.execPath, "use.js")), expected);
 }
 
 async function check(name, source) {
   const folder = temporaryFolder();
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
   run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", source);
-  const bin = join(folder, "node_modules/.bin/raysonde");
-  const request = readFileSync(join(folder, "node_modules/raysonde/examples/esbjerg.json"));
+  const [bin, installed] = [".bin/raysonde", "raysonde"].map((path) => join(folder, "node_modules", path));
+  assert.deepEqual(luaFiles(join(installed, "dist")).sort(), luaFiles(join(ROOT, "src")).sort());
+
+  const options = { cwd: folder, env: { PATH }, encoding: "utf8", maxBuffer: 1e8 };
+  const resultOf = (...args) => JSON.parse(execFileSync(bin, args, { ...options, stdio: "pipe" }));
+  const request = readFileSync(join(installed, "examples/esbjerg.json"));
   writeFileSync(join(folder, "request.json"), request);
-
-  const result = JSON.parse(run(folder, bin, "retrieve", "request.json"));
+  const result = resultOf("retrieve", "request.json");
   assert.ok(result.column.precipitableWaterMm > 0);
+  assert.match(spawnSync(bin, ["retrieve", "request.json", "--output", "a.bufr"], options).stderr, NEEDS_ECCODES);
+  const rinexPaths = readdirSync(join(installed, "examples/rinex")).map((file) =>
+    join(installed, "examples/rinex", file),
+  );
+  const day = resultOf("rinex", ...rinexPaths);
+  checkLibrary(folder, result);
 
-  writeFileSync(join(folder, "use.ts"), USER_MODULE);
-  const types = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-  run(folder, join(ROOT, "node_modules/.bin/tsc"), "use.ts", "--strict", "--module", "nodenext", ...types);
-  assert.deepEqual(JSON.parse(run(folder, process.execPath, "use.js")), result);
-
-  await checkService(folder, bin, request, result);
-  console.log(`From ${name}: retrieve, the typed library and serve with its page work, and agree.`);
+  const service = launch(bin, ["serve"], { PORT: "0", PATH }, { cwd: folder });
+  const [, url] = await service.printed(/ready at (http:\S+)/);
+  await checkApi(url, request, result);
+  await checkPage(url, rinexPaths, day);
+  assert.equal(await service.stop(), 0);
+  console.log(
+    `From ${name}, with no ecCodes: the commands, the typed library, the service and its page work, and agree.`,
+  );
 }
 
 try {

@@ -5,7 +5,7 @@ import type { Legend } from "./legend.js";
 import { COLORS, element, FONT, GRADE_COLORS, HATCH, label } from "./svg.js";
 
 const TITLE_HEIGHT = 26;
-const MARGINS = { marginTop: 10, marginRight: 18, marginBottom: 44, marginLeft: 58 };
+const MARGINS = { marginTop: 10, marginRight: 18, marginBottom: 44, marginLeft: 62 };
 
 export interface Size {
   width: number;
@@ -67,7 +67,7 @@ function drawPlot({ plot }: Panel, size: Size) {
     ...MARGINS,
     ...options,
     x: { ...axis, ticks: Math.round(size.width / 85), labelOffset: 38, ...options.x },
-    y: { ...axis, ticks: 6, labelOffset: 54, ...options.y },
+    y: { ...axis, ticks: 6, labelOffset: 58, ...options.y },
     document: parseHTML("<html></html>").document,
   });
   // Attributes alone: style sheets do not survive every viewer, nor a strict content policy.

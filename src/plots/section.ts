@@ -48,8 +48,8 @@ function amountClasses(_least: number, greatest: number): Classes {
 }
 
 /** Brown for drier and blue-green for moister, about a neutral class at zero. */
-const departureClasses = (least: number, greatest: number): Classes =>
-  classes([-7, -5, -3, -1, 1, 3, 5, 7], roundStep(Math.max(-least, greatest, 0) / 9), "brbg");
+const departureClasses = (reach: number): Classes =>
+  classes([-7, -5, -3, -1, 1, 3, 5, 7], roundStep(reach / 9), "brbg");
 
 /** One path for each fill, in which cells that lie above one another are joined: that keeps a long series small. */
 function cellsMark(
@@ -157,6 +157,7 @@ export function departureSection(timeline: Timeline): Panel {
   const hasBackground = timeline.usable.every(({ window }) => window.departure);
   const reference = hasBackground ? "the background" : "the mean";
   const mean = meanHumidity(timeline.usable);
+  const [, greatestSigma] = extent(timeline.usable.flatMap(({ window }) => window.profile.specificHumiditySigmaGPerKg));
   const valuesOf = ({ profile, departure }: SeriesWindow) =>
     hasBackground && departure
       ? departure.specificHumidityGPerKg
@@ -164,7 +165,8 @@ export function departureSection(timeline: Timeline): Panel {
   return sectionPanel(timeline, {
     title: `Humidity: departure from ${reference}`,
     valuesOf,
-    classify: departureClasses,
+    // The scale is no finer than the errors, or mere noise would get the strongest colours.
+    classify: (least, greatest) => departureClasses(Math.max(-least, greatest, greatestSigma)),
     doubtOf: (window) =>
       valuesOf(window).map((value, i) => window.profile.specificHumiditySigmaGPerKg[i] - Math.abs(value)),
     doubtText: "Within one standard error",

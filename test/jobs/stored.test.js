@@ -1,25 +1,14 @@
-// The fixture is the contents of Redis under the first release, and what that release answered. Never regenerate it.
-import { readFileSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { clientOf } from "../support/client.js";
+import { firstStore as old, startOnFirstStore } from "../support/first-store.js";
 import { cleanUp } from "../support/service.js";
-import { startApi, startRedis, startWorker, untilReady, withRedis } from "../support/stack.js";
-
-const old = JSON.parse(gunzipSync(readFileSync(new URL("../fixtures/store-v1.json.gz", import.meta.url))));
+import { withRedis } from "../support/stack.js";
 
 let redis;
 let api;
 beforeAll(async () => {
-  redis = await startRedis();
-  await withRedis(redis, async (own) => {
-    for (const [name, ...args] of old.commands) await own.call(name, ...args.map((arg) => Buffer.from(arg, "latin1")));
-    await own.del("raysonde:expiry"); // their time ran out long ago
-  });
-  const env = { REDIS_URL: redis.url, RAYSONDE_API_KEYS: old.key };
-  const [server] = await Promise.all([startApi(env), startWorker(env)]);
-  await untilReady(server);
-  api = clientOf(server, old.key);
+  const stack = await startOnFirstStore();
+  [redis, api] = [stack.redis, clientOf(stack.server, old.key)];
 });
 afterAll(cleanUp);
 

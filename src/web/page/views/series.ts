@@ -38,7 +38,7 @@ function dayTiles(usable: SeriesWindow[]): Child[] {
   const last = usable.at(-1);
   if (!last) return [];
   const grade = last.quality.grade === "good" ? "" : ` (${last.quality.grade})`;
-  const range = { name: "Water, least to most", value: waterRange(usable), remark: "over the usable windows" };
+  const range = { name: "Water over all windows", value: waterRange(usable) };
   return [
     make("h3", {}, `Last usable window: ${readableTime(last.time)}${grade}`),
     tiles([...waterTiles(last), ...(usable.length > 1 ? [range] : [])]),
