@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { counted, HUMIDITY_WORDS, readableLength } from "../formats/wording.js";
+import { skippedAscentCount } from "../priors/skipped.js";
 import type { ExperimentResult, ExperimentRun } from "../schemas/experiment.js";
 import { type Key, keyLegend } from "./legend.js";
 import { heightAxis, type Panel, shownHeightsKm } from "./panel.js";
@@ -99,7 +100,7 @@ export function experimentSheet(result: ExperimentResult): Sheet {
   const byMethod = Object.keys(METHOD_WORDS)
     .map((method) => series.filter(([run]) => run.method === method))
     .filter((some) => some.length);
-  const skippedCount = result.skipped.reduce((sum, { count }) => sum + count, 0);
+  const skippedCount = skippedAscentCount(result.skipped);
   const rejectedCount = result.runs.reduce((sum, run) => sum + run.rejectedCount, 0);
   return {
     title: "Errors to expect: the closed-loop experiment",

@@ -1,5 +1,6 @@
 import { counted, HUMIDITY_WORDS, readableLength } from "../../../formats/wording.js";
 import { experimentSheet } from "../../../plots/experiment.js";
+import { skippedWords } from "../../../priors/skipped.js";
 import type { SkippedAscents } from "../../../schemas/ascent.js";
 import type { ExperimentResult } from "../../../schemas/experiment.js";
 import type { JobKind, JobSummary } from "../../../schemas/job.js";
@@ -19,8 +20,7 @@ const fileList = (files: RinexResult["files"]): Child =>
     files.map(({ name, kind }) => `${name}: ${kind}`),
   );
 
-const skippedList = (skipped: SkippedAscents): Child =>
-  list(skipped.map(({ count, reason }) => `Skipped ${counted(count, "ascent")}: ${reason}`));
+const skippedList = (skipped: SkippedAscents): Child => list(skipped.map(skippedWords));
 
 function rinexView(result: RinexResult): Child[] {
   const { passes, positioning, station } = result;
