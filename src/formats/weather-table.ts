@@ -77,7 +77,7 @@ const namesValues = (header: string[]): boolean =>
 export function looksLikeWeatherTable(head: Uint8Array): boolean {
   try {
     const text = decodeText(head);
-    return !looksLikeJson(text) && readTable(text, namesValues) !== undefined;
+    return !looksLikeJson(text) && readTable(text, namesValues, () => {}) !== undefined;
   } catch (error) {
     if (error instanceof InputError) return false;
     throw error;
@@ -104,7 +104,7 @@ function refuseOtherTables(table: Table): void {
   if (station && new Set(cellsOf(table, station).filter(Boolean)).size > 1) {
     throw new InputError("The table holds several stations. Keep the rows of this one.");
   }
-  const [lowM, highM] = extent(height ? numbersOf(table, height) : []);
+  const [lowM, highM] = extent(height ? numbersOf({ ...table, onDamage() {} }, height) : []);
   if (highM - lowM > MOST_CLIMB_M)
     throw new InputError("The table is an ascent, not surface values. It can be a prior.");
 }
@@ -115,7 +115,8 @@ export function readWeatherTable(
   chunks: Iterable<Uint8Array>,
   tell: (detail: string) => void,
 ): WeatherFile {
-  const table = readTable(textOf(chunks, tell), namesValues);
+  const faults: string[] = [];
+  const table = readTable(textOf(chunks, tell), namesValues, (_item, _kind, message) => faults.push(message));
   const timesMs = table && timesOf(table);
   if (!table || !timesMs)
     throw new InputError("The table has no column of dates and times, as in 2020-06-25T13:00:00Z.");
@@ -141,5 +142,6 @@ export function readWeatherTable(
   const reduced = file.readings.pressureHpa ? undefined : table.header.find((title) => SEA_LEVEL.test(title));
   if (reduced)
     tell(`The column ${JSON.stringify(reduced)} was left out: the pressure at the barometer itself is needed.`);
+  if (faults.length > 0) tell(`${faults.length} line(s) or value(s) were left out. ${faults[0]}`);
   return file;
 }

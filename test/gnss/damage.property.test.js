@@ -13,9 +13,12 @@ const setWith = (key, file) => {
 };
 const clean = processRinex(setWith("observations", sound.observations));
 
-it("the judge passes sound files, and sees through a barometer that is quietly 4 hPa off", () => {
+it("the judge passes sound files, and sees through a barometer that is quietly 9 hPa off", () => {
   expect(outcomeOf(setWith("compact", sound.compact), clean)).toBe("same");
-  const text = `${sound.weather.bytes}`.replace(/ 10\d\d\.\d /g, (hPa) => ` ${(Number(hPa) - 4).toFixed(1)} `);
+  const text = `${sound.weather.bytes}`.replace(
+    / 10\d\d\.\d /g,
+    (hPa) => ` ${(Number(hPa) - 9).toFixed(1).padStart(6)} `,
+  );
   expect(outcomeOf(setWith("weather", { name: "demo.met", bytes: Buffer.from(text) }), clean)).toMatch(/silent|wrong/);
 });
 

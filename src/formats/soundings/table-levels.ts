@@ -1,31 +1,24 @@
 import { thicknessM } from "../../atmosphere/hydrostatics.js";
-import { vaporPressureFromHumidityHpa, ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
+import { vaporPressureFromHumidityHpa } from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
 import { type Column, type ColumnKind, cellsOf, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
 import { numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
+import { celsius, fahrenheit, kelvin, TO_HPA, TO_KELVIN, type ToKelvin } from "../table/units.js";
 import { type Level, unlessFill, vaporPressureHpa } from "./level.js";
 
 type Values = (number | null)[];
-type ToKelvin = (value: number) => number;
 
-const kelvin: ToKelvin = (value) => value;
-const celsius: ToKelvin = (value) => value + ZERO_CELSIUS_K;
-const fahrenheit: ToKelvin = (value) => ((value - 32) * 5) / 9 + ZERO_CELSIUS_K;
 const FOOT_M = 0.3048;
 
-const HPA = { hpa: 1, mb: 1, mbar: 1, millibar: 1, millibars: 1, hectopascal: 1, hectopascals: 1, pa: 0.01, kpa: 10 };
-const SCALES = { k: kelvin, kelvin, degk: kelvin, c: celsius, degc: celsius, celsius, degreec: celsius };
-const LONG_SCALES = { degreesc: celsius, degreecelsius: celsius, degreescelsius: celsius, degreesk: kelvin };
-const DEGREES = { ...SCALES, ...LONG_SCALES, f: fahrenheit, degf: fahrenheit, fahrenheit };
 const G_PER_KG = { gkg: 1, gperkg: 1, gkg1: 1, kgkg: 1000, kgperkg: 1000, kgkg1: 1000 };
 const ABOVE_SEA = { gpm: 1, mmsl: 1, masl: 1, mamsl: 1, mabovesealevel: 1, metersabovemeansealevel: 1 };
 export const LENGTHS = { ...METRES, ...ABOVE_SEA, km: 1000, ft: FOOT_M, feet: FOOT_M };
 
-export const PRESSURE = { names: ["pressure", "airpressure", "pres", "press", "prs", "pp", "p"], units: HPA };
+export const PRESSURE = { names: ["pressure", "airpressure", "pres", "press", "prs", "pp", "p"], units: TO_HPA };
 export const TEMPERATURE = {
   names: ["temperature", "airtemperature", "drybulbtemperature", "temp", "tdry", "tmp", "ta", "tt", "t"],
-  units: DEGREES,
+  units: TO_KELVIN,
 };
 export const ALTITUDE = {
   names: [
@@ -37,10 +30,10 @@ export const ALTITUDE = {
 };
 const DEW_POINT = {
   names: ["dewpoint", "dewpointtemperature", "dewpt", "dewp", "dwpt", "dwp", "tdew", "td", "dp"],
-  units: DEGREES,
+  units: TO_KELVIN,
 };
-const DEPRESSION = { names: ["dewpointdepression", "dpdp", "dpd"], units: DEGREES };
-const VAPOR_PRESSURE = { names: ["vaporpressure", "vapourpressure"], units: HPA };
+const DEPRESSION = { names: ["dewpointdepression", "dpdp", "dpd"], units: TO_KELVIN };
+const VAPOR_PRESSURE = { names: ["vaporpressure", "vapourpressure"], units: TO_HPA };
 const RELATIVE = {
   names: ["relativehumidity", "relh", "rh", "humidity", "hum", "upct"],
   units: { pct: 1, percent: 1, pctrh: 1, 1: 100 },

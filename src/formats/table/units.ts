@@ -5,7 +5,7 @@ export type ToKelvin = (value: number) => number;
 
 export const kelvin: ToKelvin = (value) => value;
 export const celsius: ToKelvin = (value) => value + ZERO_CELSIUS_K;
-const fahrenheit: ToKelvin = (value) => ((value - 32) * 5) / 9 + ZERO_CELSIUS_K;
+export const fahrenheit: ToKelvin = (value) => ((value - 32) * 5) / 9 + ZERO_CELSIUS_K;
 
 const each = <T>(names: string, meaning: T): Record<string, T> =>
   Object.fromEntries(names.split(" ").map((name) => [name, meaning]));
