@@ -130,13 +130,13 @@ export class AirColumn {
     out[outStart + this.state.length - 1] = above / this.pressureHpa[0];
   }
 
-  /** Derivatives by the state of Σ depth · e / Tᵖ over the moist levels: all column values are made of these. */
-  vaporMoment(power: number): { value: number; gradient: Float64Array } {
+  /** Derivatives by the state of Σ factor · depth · e / Tᵖ over the moist levels: all column values are made of these. */
+  vaporMoment(power: number, factors?: ArrayLike<number>): { value: number; gradient: Float64Array } {
     const count = this.temperatureK.length;
     const gradient = new Float64Array(this.state.length);
     let value = 0;
     for (let i = this.grid.moistCount - 1; i >= 0; i--) {
-      const weight = this.grid.depthM[i] / this.temperatureK[i] ** power;
+      const weight = ((factors?.[i] ?? 1) * this.grid.depthM[i]) / this.temperatureK[i] ** power;
       const term = weight * this.vaporPressureHpa[i];
       gradient[i] = (-power * term) / this.temperatureK[i];
       gradient[count + i] = weight * vaporPerHumidityHpa(this.humidityGPerKg[i], this.pressureHpa[i]);

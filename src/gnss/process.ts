@@ -1,16 +1,19 @@
 import { gpsToUnixS } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import type { Prior } from "../priors/prior.js";
-import { scheduleWindows } from "../retrieval/schedule.js";
-import { check } from "../schemas/check.js";
-import { type LowPass, RinexOptions, type RinexResult, type RinexWindow } from "../schemas/rinex.js";
-import type { FailedWindow } from "../schemas/series.js";
+import { advanceSeries, type FieldState, type SeriesContext } from "../retrieval/series.js";
+import { check, refuse } from "../schemas/check.js";
+import { type LowPass, RinexOptions, type RinexResult } from "../schemas/rinex.js";
+import type { SeriesRequest } from "../schemas/series.js";
+import { optionFaults } from "../validation/retrieval.js";
 import { Findings } from "./findings.js";
 import { type GnssFile, type Inputs, readInputs } from "./inputs.js";
-import { solveStation } from "./positioning/station-solution.js";
+import type { StationKnowledge } from "./positioning/knowledge.js";
+import { type StationSolution, solveStation } from "./positioning/station-solution.js";
 import { Weather } from "./receiver/weather.js";
 import { LowPasses } from "./sounding/passes.js";
-import { type Day, retrieveWindow } from "./sounding/windows.js";
+import { delaysForSeries, tallyLegs } from "./sounding/series.js";
+import { finishWindows } from "./sounding/windows.js";
 
 export type { GnssFile };
 
@@ -42,78 +45,61 @@ export function processInputs(
   inputs: Inputs,
   options: RinexOptions,
   findings: Findings,
-  { prior, onProgress = () => {} }: RinexContext,
-): { result: RinexResult } {
-  const {
-    windowS,
-    stepS,
-    systems,
-    positionM,
-    stationId,
-    emitRequests,
-    surface,
-    barometerAltitudeM,
-    ...retrievalOptions
-  } = options;
-  const { setup, site, timeline, solution, zenithDelays, positioning, files, productGradeDuring } = solveStation(
-    inputs,
-    positionM,
-    systems,
-    findings,
-  );
-  onProgress(POSITIONED);
+  context: RinexContext & Pick<SeriesContext, "state" | "settleBeforeUnixS"> & { known?: StationKnowledge },
+): { result: RinexResult; state?: FieldState; station: StationSolution; series: SeriesRequest } {
+  const { systems, positionM, stationId, emitRequests, surface, barometerAltitudeM, ...seriesOptions } = options;
+  const solved = solveStation(inputs, positionM, systems, findings, context.known);
+  const { setup, site, timeline, solution, zenithDelays, positioning, files } = solved;
+  context.onProgress?.(POSITIONED);
 
   const id = stationId ?? setup.markerName.slice(0, 100);
   const { latitudeDeg, longitudeDeg, altitudeM } = site;
-  const day: Day = {
-    station: { ...(id && { id }), latitudeDeg, longitudeDeg, altitudeM, positionM: site.positionM },
-    stepS: timeline.stepS,
-    zenithDelays,
-    lowPasses: new LowPasses(solution, positioning.sigmaEastNorthUpM),
-    weather: new Weather(inputs.meteorological, site, setup.markerName, findings, {
-      span: {
-        fromUnixS: gpsToUnixS(timeline.gpsS[0]),
-        untilUnixS: gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
-      },
-      surface,
-      barometerAltitudeM,
-    }),
-    flags: findings.forWindows,
-    options: retrievalOptions,
-    prior,
+  const span = {
+    fromUnixS: gpsToUnixS(timeline.gpsS[0]),
+    untilUnixS: gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
   };
-  const passes = day.lowPasses.legs.map(({ summary }) => summary);
+  const weather = new Weather(inputs.meteorological, site, setup.markerName, findings, {
+    span,
+    surface,
+    barometerAltitudeM,
+  });
+  const lowPasses = new LowPasses(solution, positioning.sigmaEastNorthUpM);
+  const passes = lowPasses.legs.map(({ summary }) => summary);
   noteHorizon(passes, findings);
 
-  const windows: RinexWindow[] = [];
-  const failedWindows: FailedWindow[] = [];
-  const spans = scheduleWindows(
-    gpsToUnixS(timeline.gpsS[0]),
-    gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
-    windowS,
-    stepS,
-  );
-  for (const [i, span] of spans.entries()) {
-    const window = retrieveWindow(span, day);
-    if (!emitRequests) delete window.request;
-    if ("reason" in window) failedWindows.push(window);
-    else windows.push({ ...window, productGrade: productGradeDuring(span.fromUnixS, span.untilUnixS) });
-    onProgress(POSITIONED + ((1 - POSITIONED) * (i + 1)) / spans.length);
-  }
-  if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
+  const legs = lowPasses.legs.filter(({ summary }) => summary.reason !== "tooShort");
+  const zenithDelay = zenithDelays.series();
+  const series: SeriesRequest = {
+    station: { ...(id && { id }), latitudeDeg, longitudeDeg, altitudeM, positionM: site.positionM },
+    passes: legs.map((leg) => lowPasses.toPass(leg)),
+    ...delaysForSeries(zenithDelay),
+    surfaces: weather.surfaces(),
+    options: seriesOptions,
+  };
+  refuse(optionFaults(seriesOptions, series.passes, Boolean(series.surfaces?.length), ""));
+  const onProgress = (fraction: number) => context.onProgress?.(POSITIONED + (1 - POSITIONED) * fraction);
+  const { result, state } = advanceSeries(series, {
+    ...context,
+    onProgress,
+    span,
+    zenithDelay,
+    flags: findings.forWindows,
+  });
+  tallyLegs(legs, result);
+  const { windows, failedWindows } = finishWindows(series, result, solved);
+  if (!emitRequests) for (const window of windows) delete window.request;
 
   const usedCount = passes.filter(({ status }) => status === "used").length;
-  const result = {
-    station: day.station,
+  const rinexResult = {
+    ...result,
     windows,
     failedWindows,
-    zenithDelay: zenithDelays.series(),
     passes: { usedCount, droppedCount: passes.length - usedCount, list: passes },
     positioning,
     files,
     flags: findings.all,
   };
-  return { result };
+  return { result: rinexResult, state, station: solved, series };
 }
 
 /**

@@ -17,11 +17,7 @@ export const zeros = (rows: number, columns: number): Matrix => ({
 
 export const copy = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
 
-export function identity(size: number): Matrix {
-  const result = zeros(size, size);
-  for (let i = 0; i < size; i++) result.data[i * (size + 1)] = 1;
-  return result;
-}
+export const identity = (size: number): Matrix => addIdentity(zeros(size, size));
 
 /** A view, not a copy. */
 export const row = ({ columns, data }: Matrix, i: number): Float64Array =>
@@ -136,6 +132,36 @@ export function applyTransposed(a: Matrix, x: Float64Array): Float64Array {
 export function timesTransposed(a: Matrix, b: Matrix): Matrix {
   const result = zeros(a.rows, b.rows);
   for (let i = 0; i < a.rows; i++) applyAt(b, a.data, i * a.columns, result.data, i * b.rows);
+  return result;
+}
+
+/** A B */
+export function times(a: Matrix, b: Matrix): Matrix {
+  const result = zeros(a.rows, b.columns);
+  for (let i = 0; i < a.rows; i++) addRows(result.data, i * b.columns, row(a, i), b.rows, b);
+  return result;
+}
+
+/** out += factor · Aᵀ B; with `lowerOnly`, in the lower triangle alone. */
+export function addProducts(out: Matrix, factor: number, a: Matrix, b: Matrix, lowerOnly = false): void {
+  const factors = new Float64Array(a.rows);
+  for (let i = 0; i < a.columns; i++) {
+    for (let k = 0; k < a.rows; k++) factors[k] = factor * a.data[k * a.columns + i];
+    addRows(out.data, i * out.columns, factors, a.rows, b, 0, lowerOnly ? i + 1 : b.columns);
+  }
+}
+
+/** A += I, and returns A. */
+export function addIdentity(a: Matrix): Matrix {
+  for (let i = 0; i < a.rows; i++) a.data[i * (a.columns + 1)]++;
+  return a;
+}
+
+/** A copy of some rows and columns: those from each `first` up to each `end`. */
+export function block(a: Matrix, firstRow: number, endRow: number, firstColumn = 0, endColumn = a.columns): Matrix {
+  const result = zeros(endRow - firstRow, endColumn - firstColumn);
+  for (let i = 0; i < result.rows; i++)
+    addAt(result.data, i * result.columns, 1, a.data, (firstRow + i) * a.columns + firstColumn, result.columns);
   return result;
 }
 

@@ -1,10 +1,7 @@
 import { addRows, apply, inner, type Matrix, zeros } from "./dense.js";
 
-/** A direction that moves the data by less than this many standard errors cannot change the solution. */
-const NEGLIGIBLE_SIGMAS = 5e-3;
 /** Below this share of the strongest direction, what is left is rounding. */
 const ROUNDING_SHARE = 1e-7;
-const MOST_DIRECTIONS = 32;
 
 export interface Reduction {
   /** Orthonormal rows in data space: the only directions in which the unknowns can be seen. */
@@ -19,16 +16,17 @@ export interface Reduction {
  *
  * @param system a row for each observation, a column for each unknown.
  * @param scales the size that each unknown may have; 0 for a column that is only carried along.
+ * @param negligibleSigmas a direction that moves the data by less than this many standard errors is left out.
  */
-export function reduce(system: Matrix, scales: Float64Array): Reduction {
+export function reduce(system: Matrix, scales: Float64Array, negligibleSigmas = 5e-3): Reduction {
   const { rows: count, columns, data } = system;
-  const most = Math.min(columns, count, MOST_DIRECTIONS);
+  const most = Math.min(columns, count);
   const basis = { ...zeros(most, count), rows: 0 };
   const reduced = { ...zeros(most, columns), rows: 0 };
   const sizes = new Float64Array(columns);
   for (let i = 0; i < count; i++) for (let j = 0; j < columns; j++) sizes[j] += data[i * columns + j] ** 2;
   const direction = new Float64Array(count);
-  for (let least = NEGLIGIBLE_SIGMAS ** 2; basis.rows < most; reduced.rows = ++basis.rows) {
+  for (let least = negligibleSigmas ** 2; basis.rows < most; reduced.rows = ++basis.rows) {
     let [pivot, largest] = [-1, least];
     for (let j = 0; j < columns; j++)
       if (sizes[j] * scales[j] ** 2 > largest) [pivot, largest] = [j, sizes[j] * scales[j] ** 2];

@@ -1,16 +1,15 @@
 import {
   addMatrix,
-  addRows,
+  addProducts,
   applyTransposed,
   cholesky,
   copy,
   type Matrix,
   mirror,
-  row,
   solveFactored,
   solveLowerRows,
+  times,
   timesTransposed,
-  zeros,
 } from "./dense.js";
 
 /** data = kernel · x + an error whose covariance is `noise`, for a departure x from the first guess. */
@@ -32,10 +31,7 @@ export interface LinearSolution {
 
 /** Eq. 18 in its data-space form, x = B Kᵀ (K B Kᵀ + W)⁻¹ y, which holds for a singular B too. */
 export function solveStatistical({ kernel, data, noise }: LinearProblem, covariance: Matrix): LinearSolution {
-  // B is symmetric, so K B is built from its rows; a row that K does not touch is passed over.
-  const response = zeros(kernel.rows, kernel.columns);
-  for (let i = 0; i < kernel.rows; i++)
-    addRows(response.data, i * kernel.columns, row(kernel, i), kernel.columns, covariance);
+  const response = times(kernel, covariance);
   const total = timesTransposed(response, kernel);
   addMatrix(total, 1, noise);
   const lower = cholesky(total);
@@ -53,12 +49,7 @@ export function learnedFactor({ response, lower }: LinearSolution): Matrix {
 export function errorCovariance(covariance: Matrix, solution: LinearSolution): Matrix {
   const factor = learnedFactor(solution);
   const result = copy(covariance);
-  const { rows, columns, data } = factor;
-  const column = new Float64Array(rows);
-  for (let i = 0; i < columns; i++) {
-    for (let k = 0; k < rows; k++) column[k] = -data[k * columns + i];
-    addRows(result.data, i * columns, column, rows, factor, 0, i + 1);
-  }
+  addProducts(result, -1, factor, factor, true);
   mirror(result);
   return result;
 }

@@ -1,7 +1,6 @@
-import { EigenvalueDecomposition, Matrix as LibraryMatrix } from "ml-matrix";
 import {
   addMatrix,
-  applyTransposed,
+  apply,
   cholesky,
   copy,
   type Matrix,
@@ -10,6 +9,7 @@ import {
   timesTransposed,
   zeros,
 } from "./dense.js";
+import { eigenvectors } from "./eigen.js";
 import { type LinearProblem, type LinearSolution, solveStatistical } from "./statistical.js";
 
 /** The parts of δ (eq. 24), as norms of whitened data. */
@@ -57,14 +57,8 @@ function spectrum(
   solveLowerRows(lower, white);
   solveLowerAt(lower, whiteData);
   const gram = timesTransposed(timesTransposed(white, inverseNorm), white);
-  const eigen = new EigenvalueDecomposition(LibraryMatrix.from1DArray(gram.rows, gram.rows, gram.data), {
-    assumeSymmetric: true,
-  });
-  const vectors = { ...gram, data: Float64Array.from(eigen.eigenvectorMatrix.to1DArray()) };
-  return {
-    values: eigen.realEigenvalues.map((value) => Math.max(value, 0)),
-    parts: applyTransposed(vectors, whiteData),
-  };
+  const { values, vectors } = eigenvectors(gram);
+  return { values: values.map((value) => Math.max(value, 0)), parts: apply(vectors, whiteData) };
 }
 
 /** The generalised discrepancy principle (eqs. 21-24): α is the root of misfit² = (δL + δh)² + δμ². */

@@ -1,11 +1,11 @@
-import { mean } from "../inversion/statistics.js";
+import { mean, reducedChiSquareLimit } from "../inversion/statistics.js";
 import type { Tracer } from "../rays/tracer.js";
 import { predict } from "./forward.js";
 import type { Predictions } from "./jumps.js";
 import { isPath, type Sample, type Track } from "./track.js";
 
 /** A track holds two or three independent numbers, and fewer in real air; this many bins lose none of them. */
-const BIN_COUNTS = { layered: 64, real: 32 };
+const BIN_COUNTS = { layered: 64, real: 24 };
 /** In real air, averaging stops helping here: multipath is not white. */
 const LEAST_SIGMA_SHARE = 0.2;
 
@@ -35,6 +35,18 @@ function merge(track: Track, members: Sample[], layered: boolean): Sample {
   };
 }
 
+/**
+ * The variance of a bin's departures over the stated one, where that is beyond chance; otherwise 1. It is taken from
+ * their differences, which the air's smooth signal hardly enters.
+ */
+function scatterOf(departures: number[], sigma: number): number {
+  const steps = departures.slice(1).map((departure, i) => departure - departures[i]);
+  if (steps.length < 2) return 1;
+  const trend = mean(steps);
+  const ratio = steps.reduce((sum, step) => sum + (step - trend) ** 2, 0) / (2 * sigma ** 2 * (steps.length - 1));
+  return ratio > Math.max(reducedChiSquareLimit(steps.length / 2, 4), 2) ? ratio : 1;
+}
+
 /** Averages a dense track in bins of elevation. What is averaged is the departure from the first guess, which is nearly straight. */
 export function binTrack(track: Track, predictions: Predictions, tracer: Tracer, layered: boolean): void {
   const { samples } = track;
@@ -50,12 +62,18 @@ export function binTrack(track: Track, predictions: Predictions, tracer: Tracer,
     reached = Math.max(reached, bin);
     bins[bins.length - 1].push(sample);
   }
+  let excess = 0;
   track.samples = bins.map((members) => {
     if (members.length === 1) return members[0];
     const bin = merge(track, members, layered);
     const predicted = predict(track, bin, tracer);
     if (predicted === undefined) return members[0];
-    bin.value = predicted + mean(members.map((sample) => sample.value - (predictions.get(sample) ?? 0)));
+    const departures = members.map((sample) => sample.value - (predictions.get(sample) ?? 0));
+    const scatter = scatterOf(departures, members[0].sigma);
+    bin.value = predicted + mean(departures);
+    bin.sigma *= Math.sqrt(scatter);
+    excess += (scatter - 1) * members.length;
     return bin;
   });
+  track.scatter = 1 + excess / samples.length;
 }

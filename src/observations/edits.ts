@@ -6,16 +6,22 @@ const MOST_LISTED = 1000;
 
 export const degrees = ({ elevationRad }: Sample): string => `${(elevationRad / RAD_PER_DEG).toFixed(2)}°`;
 
+export interface LoggedEdit {
+  edit: Edit;
+  /** The `lowestS` of its track. */
+  timeS: number;
+  /** How many observations it took out. */
+  count: number;
+}
+
 /** The record of all that quality control does. */
 export class EditLog {
-  readonly edits: Edit[] = [];
-  /** Observations left out for a fault of their own; those that no ray reaches are counted apart. */
-  faultyCount = 0;
-  unreachedCount = 0;
+  readonly entries: LoggedEdit[] = [];
 
   split(track: Track, before: Sample, after: Sample, reason: Edit["reason"], detail: string): void {
     const observations = [before.indexes[before.indexes.length - 1], after.indexes[0]];
-    this.edits.push({ pass: track.pass, action: "split", reason, observations, detail });
+    const edit: Edit = { pass: track.pass, action: "split", reason, observations, detail };
+    this.entries.push({ edit, timeS: track.lowestS, count: 0 });
   }
 
   /** Takes samples out of their track. */
@@ -37,15 +43,14 @@ export class EditLog {
   }
 
   private record(
-    { pass }: Track,
+    { pass, lowestS }: Track,
     samples: Sample[],
     action: Edit["action"],
     reason: Edit["reason"],
     detail: string,
   ): void {
     const indexes = samples.flatMap((sample) => sample.indexes).sort((a, b) => a - b);
-    if (reason === "noRay") this.unreachedCount += indexes.length;
-    else this.faultyCount += indexes.length;
-    this.edits.push({ pass, action, reason, observations: indexes.slice(0, MOST_LISTED), detail });
+    const edit = { pass, action, reason, observations: indexes.slice(0, MOST_LISTED), detail };
+    this.entries.push({ edit, timeS: lowestS, count: indexes.length });
   }
 }

@@ -1,7 +1,7 @@
 import { RAD_PER_DEG } from "../earth/constants.js";
 import { median } from "../inversion/statistics.js";
 import { degrees, type EditLog } from "./edits.js";
-import { hasConstant, type Sample, type Track } from "./track.js";
+import { hasConstant, lowestTimeS, type Sample, type Track } from "./track.js";
 
 /** The elevation must come back by this much before a track counts as having turned. */
 const TURN_RAD = 0.05 * RAD_PER_DEG;
@@ -83,7 +83,7 @@ export function splitLegs(track: Track, log: EditLog): Track[] {
         "risesAndSets",
         `The track turns at ${degrees(before)}; each leg is a pass of its own.`,
       );
-    const part = { ...track, samples: leg };
+    const part = { ...track, samples: leg, lowestS: lowestTimeS(leg) };
     if (timed && hasConstant(track)) splitAtGaps(part, log);
     return part;
   });

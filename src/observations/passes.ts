@@ -5,8 +5,7 @@ import { dot, norm, scale, subtract, type Vector } from "../earth/vector.js";
 import { satelliteOffset, targetAtAltitude } from "../rays/geometry.js";
 import type { Station } from "../schemas/fields.js";
 import type { CarrierPhasePass, DopplerPass, Pass } from "../schemas/passes.js";
-import type { RetrievalRequest } from "../schemas/retrieval-request.js";
-import type { Sample, Track } from "./track.js";
+import { lowestTimeS, type Sample, type Track } from "./track.js";
 
 const DEFAULT_SIGMA_M = 0.02;
 const DEFAULT_CLOCK_CORRELATION_S = 450;
@@ -159,28 +158,18 @@ export function toTrack(pass: Pass, index: number, station: Station): Track {
   const errors: Partial<Pick<CarrierPhasePass, "orbitSigmaM" | "clockSigmaM" | "clockCorrelationS">> & {
     kind: string;
   } = pass;
+  const samples = samplesOf(pass, station, hertzPerMPerS);
   return {
     pass: index,
     kind: pass.kind,
     satellite: pass.satellite,
-    samples: samplesOf(pass, station, hertzPerMPerS),
+    fromRinex: pass.kind === "excessPath" && pass.origin === "rinex",
+    lowestS: lowestTimeS(samples),
+    scatter: 1,
+    samples,
     orbitSigmaM: errors.orbitSigmaM ?? 0,
     clockSigmaM: errors.clockSigmaM ?? 0,
     clockCorrelationS: errors.clockCorrelationS ?? DEFAULT_CLOCK_CORRELATION_S,
     hertzPerMPerS,
-  };
-}
-
-/** A zenith delay is one more path, straight up and with no unknown constant. */
-export function zenithTrack({ totalM, sigmaM }: NonNullable<RetrievalRequest["zenithDelay"]>, station: Station): Track {
-  return {
-    pass: -1,
-    kind: "zenithDelay",
-    satellite: undefined,
-    samples: [pointedSample(station, 20_200_000, { elevationDeg: 90 }, 0, totalM, sigmaM)],
-    orbitSigmaM: 0,
-    clockSigmaM: 0,
-    clockCorrelationS: DEFAULT_CLOCK_CORRELATION_S,
-    hertzPerMPerS: 0,
   };
 }

@@ -1,14 +1,15 @@
 import { RAD_PER_DEG } from "../earth/constants.js";
 import { mean } from "../inversion/statistics.js";
 import type { Tracer } from "../rays/tracer.js";
-import { FEWEST_OBSERVATIONS } from "../schemas/passes.js";
-import type { RetrievalRequest } from "../schemas/retrieval-request.js";
+import type { Station } from "../schemas/fields.js";
+import { FEWEST_OBSERVATIONS, type Pass } from "../schemas/passes.js";
 import { binTrack } from "./binning.js";
 import type { EditLog } from "./edits.js";
 import { predict } from "./forward.js";
 import { airAllowance, driftSigma, type Predictions, repairJumps } from "./jumps.js";
 import { splitLegs } from "./legs.js";
-import { toTrack, zenithTrack } from "./passes.js";
+import { toTrack } from "./passes.js";
+import { withoutRepeats } from "./repeats.js";
 import { hasConstant, isPath, type Sample, type Track } from "./track.js";
 
 /** Each arc adds a bin and a constant, and a track's cost grows as their cube. */
@@ -40,11 +41,9 @@ function checkScale(track: Track, predictions: Predictions, log: EditLog): void 
   const slope = cross / square;
   const sigma = Math.sqrt((track.samples[0].sigma ** 2 + drift) / square);
   if (!(Math.abs(slope - 1) > 0.1 + airAllowance(highestRad) + 4 * sigma)) return;
-  log.drop(
-    track,
-    "wrongScale",
-    `The signal is ${slope.toPrecision(3)} times what air gives. Check its sign and its unit.`,
-  );
+  const finding = `The signal is ${slope.toPrecision(3)} times what air gives.`;
+  if (track.fromRinex) log.drop(track, "falseLock", `${finding} The receiver was not following the direct ray.`);
+  else log.drop(track, "wrongScale", `${finding} Check its sign and its unit.`);
 }
 
 /** Drops a track that has too little left to use. Says whether it goes on. */
@@ -91,15 +90,22 @@ function screen(track: Track, tracer: Tracer, layered: boolean, log: EditLog): b
   return track.samples.length > 0;
 }
 
-/** A request's observations as tracks that are ordered, screened against the first guess's `tracer`, and binned. */
+/**
+ * A request's passes as tracks that are ordered, screened and binned.
+ * @param tracerFor gives the first guess's air for a leg, or nothing if the leg is not wanted.
+ */
 export function prepareTracks(
-  { passes, station, zenithDelay }: RetrievalRequest,
-  tracer: Tracer,
+  passes: Pass[],
+  station: Station,
+  tracerFor: (leg: Track) => Tracer | undefined,
   layered: boolean,
   log: EditLog,
 ): Track[] {
-  const tracks = passes
-    .flatMap((pass, i) => splitLegs(toTrack(pass, i, station), log))
-    .filter((track) => screen(track, tracer, layered, log));
-  return zenithDelay ? [...tracks, zenithTrack(zenithDelay, station)] : tracks;
+  const tracks = passes.map((pass, i) => toTrack(pass, i, station));
+  return withoutRepeats(tracks, log)
+    .flatMap((track) => splitLegs(track, log))
+    .filter((leg) => {
+      const tracer = tracerFor(leg);
+      return tracer && screen(leg, tracer, layered, log);
+    });
 }

@@ -1,3 +1,4 @@
+import { RAD_PER_DEG } from "../earth/constants.js";
 import type { Target } from "../rays/geometry.js";
 import type { Pass } from "../schemas/passes.js";
 
@@ -25,10 +26,16 @@ export interface Sample extends Target {
 
 /** One rising or setting leg of a pass, in a form that the forward model can linearise. */
 export interface Track {
-  /** Index of the pass in the request; the zenith delay is not a pass and has −1. */
+  /** Index of the pass in the request. */
   pass: number;
-  kind: Pass["kind"] | "zenithDelay";
+  kind: Pass["kind"];
   satellite?: string;
+  /** Whether Raysonde made it from a receiver's files, so that its sign and unit are sure. */
+  fromRinex: boolean;
+  /** The time of its lowest observation, which says to which window it belongs. NaN where it is not known. */
+  lowestS: number;
+  /** The variance within its bins over the stated one, where that is clearly more than 1. */
+  scatter: number;
   /** In order along the track. */
   samples: Sample[];
   orbitSigmaM: number;
@@ -41,15 +48,19 @@ export interface Track {
 export const UNITS = {
   excessPath: "m",
   carrierPhase: "m",
-  zenithDelay: "m",
   doppler: "Hz",
   bending: "arcsec",
 } as const;
 
 export const isPath = ({ kind }: Track): boolean => UNITS[kind] === "m";
 
-/** Phase has an unknown ambiguity and Doppler an unknown oscillator offset; an angle or a zenith delay has neither. */
-export const hasConstant = ({ kind }: Track): boolean => kind !== "bending" && kind !== "zenithDelay";
+/** Phase has an unknown ambiguity and Doppler an unknown oscillator offset; an angle has neither. */
+export const hasConstant = ({ kind }: Track): boolean => kind !== "bending";
+
+export const azimuthDegOf = ({ azimuthRad }: Sample): number => (azimuthRad / RAD_PER_DEG + 360) % 360;
+
+export const lowestTimeS = (samples: Sample[]): number =>
+  samples.reduce((a, b) => (b.elevationRad < a.elevationRad ? b : a)).timeS;
 
 export const observationCount = ({ samples }: Track): number =>
   samples.reduce((sum, { indexes }) => sum + indexes.length, 0);

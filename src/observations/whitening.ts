@@ -9,7 +9,6 @@ import {
   solveLowerRows,
   zeros,
 } from "../inversion/dense.js";
-import { errorCovarianceOf } from "./error-model.js";
 import { hasConstant, type Track } from "./track.js";
 
 /**
@@ -24,16 +23,14 @@ export class Whitener {
   /** Orthonormal rows: the constants, whitened. */
   private readonly constants: Matrix;
 
-  /** `noiseScale` multiplies every error. */
+  /** @param covariance that of the track's own errors; its lower triangle is enough. */
   constructor(
     readonly track: Track,
-    layered: boolean,
-    noiseScale: number,
+    covariance: Matrix,
   ) {
     const { samples } = track;
     this.size = samples.length;
-    this.lower = cholesky(errorCovarianceOf(track, layered));
-    if (noiseScale !== 1) this.lower.data = this.lower.data.map((x) => x * noiseScale);
+    this.lower = cholesky(covariance);
     const starts = hasConstant(track) ? [...samples.keys()].filter((i) => samples[i].arc !== samples[i - 1]?.arc) : [];
     this.constants = { ...zeros(starts.length, this.size), rows: 0 };
     const { data } = this.constants;

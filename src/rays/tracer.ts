@@ -70,6 +70,14 @@ export class Tracer {
     return { elevationRad: Math.atan2(aboveM, acrossM), rangeM: Math.hypot(acrossM, aboveM), antennaRadiusM };
   }
 
+  /** ∂S/∂N for the ray that leaves this far above the lowest one that escapes. */
+  kernelAbove(riseRad: number, antennaRadiusM: number, kernel: Float64Array): void {
+    this.shells.wrap(antennaRadiusM);
+    this.satelliteRadiusM = 2 * antennaRadiusM;
+    this.launch(this.lowestRad() + riseRad);
+    this.bulgeM(kernel);
+  }
+
   /**
    * For the ray just traced: a is the derivative of the phase path by the central angle, so ∂a/∂N is that of the path's
    * kernel, taken here between two neighbouring rays.

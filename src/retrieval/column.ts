@@ -1,11 +1,15 @@
-import { LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
+import type { AirColumn } from "../atmosphere/column.js";
+import { LEVELS_M, MOIST_LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { EPSILON, K1, K2, K3, vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
 import { inner } from "../inversion/dense.js";
 import type { Knowledge } from "../priors/knowledge.js";
 import { zenithKernelM } from "../rays/zenith.js";
+import { PROFILE_TOP_M } from "../schemas/retrieval-request.js";
 import type { Column } from "../schemas/retrieval-result.js";
 import { type Estimate, errorOf } from "./estimate.js";
 import { tidy } from "./tidy.js";
+
+type Moment = ReturnType<AirColumn["vaporMoment"]>;
 
 /** Millimetres of water in ∫ e/T dh. */
 const WATER_MM = vaporDensityGPerM3(1, 1) / 1000;
@@ -18,6 +22,30 @@ const waterFromDelayMm = (delayM: number, pressureHpa: number, meanTemperatureK:
   Math.max((10 * (100 * delayM - dryDelayCm(pressureHpa))) / (0.107 + 1729.1 / meanTemperatureK), 0);
 const waterFromRegressionMm = (delayM: number, pressureHpa: number): number =>
   Math.max((10 * (100 * delayM - 2.09 - dryDelayCm(pressureHpa))) / 5.9, 0);
+
+/** Passes tell the moist layer's bulk shape: how the water divides at this height, and its mean height. */
+const DIVIDE_M = 1500;
+const BELOW = MOIST_LEVELS_M.map((heightM) => (1 + Math.sign(DIVIDE_M - heightM)) / 2);
+
+function describeShape(air: AirColumn, known: Knowledge, whole: Moment, ownWhole: number) {
+  const best = known.air;
+  const [below, lifted] = [best.vaporMoment(1, BELOW), best.vaporMoment(1, MOIST_LEVELS_M)];
+  const [ownBelow, ownLifted] =
+    air === best ? [below.value, lifted.value] : [BELOW, MOIST_LEVELS_M].map((by) => air.vaporMoment(1, by).value);
+  const sigmaOf = (moment: Moment, byWhole: number) =>
+    known.sigmaOf(moment.gradient.map((x, i) => x + byWhole * whole.gradient[i]));
+  const bestHeightM = lifted.value / whole.value || 0;
+  const heightM = ownWhole > 0 ? ownLifted / ownWhole : bestHeightM;
+  const heightSigmaM = Math.min(sigmaOf(lifted, -bestHeightM) / whole.value, PROFILE_TOP_M);
+  return {
+    vaporMeanHeightM: tidy(heightM),
+    vaporMeanHeightSigmaM: tidy(errorOf(heightM, bestHeightM, heightSigmaM)),
+    waterBelow1500Mm: tidy(WATER_MM * ownBelow),
+    waterBelow1500SigmaMm: tidy(WATER_MM * errorOf(ownBelow, below.value, sigmaOf(below, 0))),
+    waterAbove1500Mm: tidy(WATER_MM * (ownWhole - ownBelow)),
+    waterAbove1500SigmaMm: tidy(WATER_MM * errorOf(ownWhole - ownBelow, whole.value - below.value, sigmaOf(below, -1))),
+  };
+}
 
 export function precipitableWater(known: Knowledge): { valueMm: number; sigmaMm: number } {
   const { value, gradient } = known.air.vaporMoment(1);
@@ -61,5 +89,6 @@ export function describeColumn({ refractivity, air }: Estimate, known: Knowledge
     precipitableWaterFromDelaySigmaMm: tidy(waterError(fromDelayMm)),
     precipitableWaterFromRegressionMm: tidy(fromRegressionMm),
     precipitableWaterFromRegressionSigmaMm: tidy(waterError(fromRegressionMm)),
+    ...describeShape(air, known, first, ownFirst),
   };
 }

@@ -7,7 +7,6 @@ import {
   vaporPressureFromRefractivityHpa,
 } from "../atmosphere/moist-air.js";
 import { clamp } from "../inversion/statistics.js";
-import type { FirstGuess } from "../priors/first-guess.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 
 const TROPOPAUSE_K = 216.65;
@@ -27,23 +26,23 @@ function temperatureAtK(heightM: number, surfaceK: number, profile: RetrievalReq
  */
 export function lapseRateHumidity(
   refractivity: Float64Array,
-  guess: FirstGuess,
-  { surface, temperatureProfile }: RetrievalRequest,
+  guess: AirColumn,
+  { surface, temperatureProfile }: Pick<RetrievalRequest, "surface" | "temperatureProfile">,
 ): AirColumn {
-  const state = guess.known.air.state.slice();
+  const state = guess.state.slice();
   const surfaceK = surface?.temperatureK ?? state[0];
   for (const [i, h] of LEVELS_M.entries()) state[i] = temperatureAtK(h, surfaceK, temperatureProfile);
   state[PRESSURE_AT] = surface?.pressureHpa ?? state[PRESSURE_AT];
   // Pressure depends a little on the humidity, through the virtual temperature.
   for (let turn = 0; turn < 3; turn++) {
-    const { pressureHpa } = new AirColumn(guess.known.air.grid, state);
+    const { pressureHpa } = new AirColumn(guess.grid, state);
     for (let i = 0; i < MOIST_COUNT; i++) {
       const vaporHpa =
         LEVELS_M[i] > TOP_M
-          ? guess.known.air.vaporPressureHpa[i]
+          ? guess.vaporPressureHpa[i]
           : vaporPressureFromRefractivityHpa(refractivity[i], pressureHpa[i], state[i]);
       state[HUMIDITY_AT + i] = specificHumidityGPerKg(clamp(vaporHpa, 0, pressureHpa[i] / 10), pressureHpa[i]);
     }
   }
-  return new AirColumn(guess.known.air.grid, state);
+  return new AirColumn(guess.grid, state);
 }

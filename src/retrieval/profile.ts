@@ -3,7 +3,8 @@ import { interpolate, interpolateLog } from "../atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
 import type { Knowledge } from "../priors/knowledge.js";
-import type { Profile } from "../schemas/retrieval-result.js";
+import type { Profile, WithoutPasses } from "../schemas/retrieval-result.js";
+import { describeColumn } from "./column.js";
 import { type Estimate, errorOf, saturationAt } from "./estimate.js";
 import { tidy } from "./tidy.js";
 
@@ -70,3 +71,16 @@ export function describeProfile({ refractivity, air }: Estimate, known: Knowledg
     pressureHpa: heights.sampleLog(air.pressureHpa),
   };
 }
+
+/** N and humidity with their errors, of any knowledge of the air. */
+export const describeBriefly = (known: Knowledge, heights: OutputHeights): WithoutPasses["profile"] => ({
+  refractivity: heights.sampleLog(known.air.refractivity),
+  refractivitySigma: heights.sample((i) => known.refractivitySigma[i]),
+  specificHumidityGPerKg: heights.sample((i) => known.air.humidityGPerKg[i]),
+  specificHumiditySigmaGPerKg: heights.sample((i) => known.sigmaAt(i, 0, 1)),
+});
+
+export const describeWithoutPasses = (known: Knowledge, heights: OutputHeights): WithoutPasses => ({
+  profile: describeBriefly(known, heights),
+  column: describeColumn({ refractivity: known.air.refractivity, air: known.air }, known),
+});

@@ -1,7 +1,18 @@
 import { trapezoidWeightsM } from "../atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
-import { addRows, column, copy, type Matrix, solveLowerRows, zeros } from "../inversion/dense.js";
-import type { Fit } from "./gauss-newton.js";
+import { factorOfPaths } from "../field/basis.js";
+import type { FieldWindow } from "../field/windows.js";
+import {
+  addMatrix,
+  addProducts,
+  block,
+  copy,
+  type Matrix,
+  solveLowerRows,
+  times,
+  timesTransposed,
+  zeros,
+} from "../inversion/dense.js";
 
 const COARSEST_M = 20_000;
 const DEPTHS_M = trapezoidWeightsM(MOIST_LEVELS_M);
@@ -32,16 +43,11 @@ function depthOfOneFreedomM(diagonal: Float64Array, level: number): number {
   }
 }
 
-/**
- * A = G K, how the retrieved N follows the true N.
- * @param learned the solution's learned factor, as changes of N at the levels from the ground up.
- */
-export function resolve({ linear, solution }: Fit, learned: Matrix): Resolution {
-  const seen = copy(linear.kernel);
-  solveLowerRows(solution.lower, seen);
+/** A = learnedᵀ seen: how the retrieved N follows the true N. The rows of both are over the levels from the ground up. */
+export function resolve(learned: Matrix, seen: Matrix): Resolution {
   const averagingKernel = zeros(MOIST_COUNT, MOIST_COUNT);
-  for (let i = 0; i < MOIST_COUNT; i++)
-    addRows(averagingKernel.data, i * MOIST_COUNT, column(learned, i), seen.rows, seen, 0, MOIST_COUNT);
+  const moist = (rows: Matrix) => block(rows, 0, rows.rows, 0, MOIST_COUNT);
+  addProducts(averagingKernel, 1, moist(learned), moist(seen));
   const diagonal = new Float64Array(MOIST_COUNT).map((_, i) => averagingKernel.data[i * (MOIST_COUNT + 1)]);
   return {
     averagingKernel,
@@ -51,4 +57,20 @@ export function resolve({ linear, solution }: Fit, learned: Matrix): Resolution 
     ),
     verticalResolutionM: diagonal.map((_, i) => depthOfOneFreedomM(diagonal, i)),
   };
+}
+
+/**
+ * A = I − Ŝ Sₐ⁻¹ for a window of the field, within the paths that observations can see.
+ * @param covariance that of the window's numbers, after the data.
+ */
+export function resolveField({ overhead, steady }: FieldWindow, covariance: Matrix): Resolution {
+  const numbers = block(overhead.inRefractivity(), 0, steady.rows);
+  const seen = copy(overhead.blend[0].knot.basis.paths);
+  const byNumber = timesTransposed(seen, numbers);
+  const lower = factorOfPaths(timesTransposed(times(byNumber, steady), byNumber));
+  solveLowerRows(lower, seen);
+  solveLowerRows(lower, byNumber);
+  const gained = copy(steady);
+  addMatrix(gained, -1, covariance);
+  return resolve(times(times(byNumber, gained), numbers), seen);
 }

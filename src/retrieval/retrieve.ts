@@ -1,27 +1,24 @@
-import { LEVELS_M } from "../atmosphere/levels.js";
+import { parseTimeS } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
-import { EditLog } from "../observations/edits.js";
-import { surroundingsSigma } from "../observations/error-model.js";
-import { prepareTracks } from "../observations/prepare.js";
+import { Field } from "../field/field.js";
+import { layoutOf } from "../field/layout.js";
+import { Timeline } from "../field/timeline.js";
 import type { Climatology } from "../priors/climatology.js";
 import { makeFirstGuess } from "../priors/first-guess.js";
 import { climatologyOf } from "../priors/local.js";
 import type { Prior } from "../priors/prior.js";
-import { Tracer } from "../rays/tracer.js";
-import type { RetrievalRequest } from "../schemas/retrieval-request.js";
+import type { RetrievalOptions, RetrievalRequest } from "../schemas/retrieval-request.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
-import { VERSION } from "../version.js";
-import { describeColumn } from "./column.js";
-import { withDeparture } from "./departure.js";
-import { describeDiagnostics } from "./diagnostics.js";
-import { lapseRateHumidity } from "./lapse-rate-humidity.js";
-import { Window } from "./linearise.js";
-import { describeProfile, OutputHeights } from "./profile.js";
-import { describePropagation } from "./propagation.js";
-import { judge } from "./quality.js";
-import { solve } from "./solve.js";
-import { describeSurface } from "./surface.js";
+import { orbitFlags, reachFlags } from "./request-flags.js";
+import { describeWindow, solveFrames } from "./windows.js";
+
+/** The statistics that a request's options ask for. */
+export function climatologyFor(options: RetrievalOptions | undefined, prior?: Prior): Climatology {
+  if (options?.prior && !prior)
+    throw InputError.at("/options/prior", `Got "${options.prior}", but no such prior was supplied.`);
+  return climatologyOf(prior);
+}
 
 /**
  * Profiles of refractivity and humidity from satellite passes.
@@ -30,57 +27,22 @@ import { describeSurface } from "./surface.js";
  */
 export function retrieve(request: RetrievalRequest | unknown, prior?: Prior): RetrievalResult {
   const checked = checkRetrievalRequest(request);
-  const named = checked.options?.prior;
-  if (named && !prior) throw InputError.at("/options/prior", `Got "${named}", but no such prior was supplied.`);
-  return retrieveChecked(checked, climatologyOf(prior));
+  return retrieveChecked(checked, climatologyFor(checked.options, prior));
 }
 
+/** A retrieval is a series of one window, which holds every observation and stands for the request's time. */
 export function retrieveChecked(request: RetrievalRequest, climatology: Climatology): RetrievalResult {
-  const { options = {} } = request;
-  const { method = "statistical", horizontalStructure = "typical" } = options;
-  const { humidity = method === "statistical" ? "joint" : "lapseRate" } = options;
-  const layered = horizontalStructure === "none";
+  const { station, passes, surface, zenithDelay, options = {} } = request;
+  const timeS = parseTimeS(request.time);
 
   // What is known beforehand: the season's statistics and the surface values (eq. 13).
-  const guess = makeFirstGuess(request, climatology);
+  const guessAt = () => ({ guess: makeFirstGuess(request, climatology), surface });
+  const timeline = new Timeline(layoutOf(options.horizontalStructure === "none"), guessAt, timeS);
 
   // Every kind of pass as tracks that can be linearised, cleared of gross faults.
-  const log = new EditLog();
-  const tracks = prepareTracks(request, new Tracer(LEVELS_M, guess.known.air.refractivity), layered, log);
+  const delays = zenithDelay ? [{ timeS, valuesM: [zenithDelay.totalM], sigmaM: zenithDelay.sigmaM }] : [];
+  const field = new Field({ station, passes, delays, gradients: [] }, timeline);
 
-  // The iterative inversion (eqs. 14-24).
-  const solved = solve(
-    new Window(tracks, log, layered ? undefined : surroundingsSigma(guess.known.air)),
-    guess,
-    options,
-  );
-  const { refractivity, after, resolution } = solved;
-
-  // Humidity, together with N or from it (eqs. 25-30).
-  const estimate = {
-    refractivity,
-    air: humidity === "joint" ? after.air : lapseRateHumidity(refractivity, guess, request),
-  };
-
-  const heights = new OutputHeights(options.outputHeightsM);
-  const diagnostics = describeDiagnostics(solved, heights, options);
-  const result: RetrievalResult = {
-    station: request.station,
-    time: request.time,
-    profile: describeProfile(estimate, after, heights),
-    column: describeColumn(estimate, after),
-    surface: describeSurface(estimate, request.surface),
-    propagation: describePropagation(refractivity, after, resolution.verticalResolutionM),
-    quality: judge(solved, diagnostics, guess, request),
-    diagnostics,
-    provenance: {
-      version: VERSION,
-      method,
-      humidity,
-      firstGuess: guess.kind,
-      horizontalStructure,
-      prior: { name: climatology.name, digest: climatology.digest, ascentCount: guess.ascentCount },
-    },
-  };
-  return withDeparture(result, guess.background);
+  const [share] = solveFrames(field, [{ timesS: [timeS], holds: () => true }], options.maxIterations).shares;
+  return describeWindow(share, request, climatology, [...reachFlags(field, timeS), ...orbitFlags(request)]);
 }

@@ -1,6 +1,7 @@
 import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { InputError, LimitError } from "../errors.js";
 import { MOST_WINDOWS } from "../schemas/series.js";
+import type { Frame } from "./windows.js";
 
 export const DEFAULT_WINDOW_S = 7200;
 /** A GPS day starts some leap seconds before the UTC day. So small an overlap makes no window. */
@@ -33,4 +34,20 @@ export function scheduleWindows(
     const fromUnixS = midnightS + (firstStep + i) * stepS;
     return { fromUnixS, untilUnixS: fromUnixS + windowS };
   });
+}
+
+/** The field is averaged at times this far apart, but at no more than `MOST_TIMES`. */
+const [AVERAGING_STEP_S, MOST_TIMES] = [1800, 6];
+
+/** A window stands for the part of it that lies within the time that the data cover. */
+export function frameOf(span: Span, covered: Span): Frame & { span: Span } {
+  const { fromUnixS, untilUnixS } = span;
+  const fromS = Math.max(fromUnixS, covered.fromUnixS);
+  const lengthS = Math.max(Math.min(untilUnixS, covered.untilUnixS) - fromS, 0);
+  const count = Math.min(Math.floor(lengthS / AVERAGING_STEP_S) + 1, MOST_TIMES);
+  return {
+    span,
+    timesS: Array.from({ length: count }, (_, i) => Math.round(fromS + ((i + 0.5) * lengthS) / count)),
+    holds: (timeS, marginS = 0) => timeS >= fromUnixS - marginS && timeS < untilUnixS + marginS,
+  };
 }

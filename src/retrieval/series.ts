@@ -1,77 +1,138 @@
 import { parseTimeS } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
-import { mean } from "../inversion/statistics.js";
+import { Field, type Observed } from "../field/field.js";
+import { layoutOf } from "../field/layout.js";
+import { type FieldState, openState, saveState } from "../field/state.js";
+import { SurfaceRecord } from "../field/surfaces.js";
+import { Timeline } from "../field/timeline.js";
+import { screenSurfaces } from "../observations/sensors/screen.js";
+import { makeFirstGuess } from "../priors/first-guess.js";
 import type { Prior } from "../priors/prior.js";
+import type { Flag } from "../schemas/retrieval-result.js";
 import type { FailedWindow, SeriesRequest, SeriesResult, SeriesWindow } from "../schemas/series.js";
 import { checkSeriesRequest, spanOfSeries } from "../validation/series.js";
-import { retrieve } from "./retrieve.js";
-import { scheduleWindows } from "./schedule.js";
+import { FieldDelays, slantDelaysOf } from "./delay-series.js";
+import { orbitFlags } from "./request-flags.js";
+import { climatologyFor } from "./retrieve.js";
+import { frameOf, type Span, scheduleWindows } from "./schedule.js";
+import { describeWindow, solveFrames } from "./windows.js";
 
-/** All that was observed before a time. It is plain JSON. */
-export interface FieldState {
-  unixS: number;
-}
+export type { FieldState };
+
+/** The progress when the passes are screened, and when the field is solved. */
+const [SCREENED, SOLVED] = [0.25, 0.9];
 
 export interface SeriesContext {
   prior?: Prior;
   onProgress?: (fraction: number) => void;
-  /** From an earlier call. Observations before its time are ignored. */
+  /** From an earlier call. What was observed before its time is ignored, and so is any pass that began by then. */
   state?: FieldState;
   /** The state that is returned holds the observations before this time, which should be a whole hour. */
   settleBeforeUnixS?: number;
+  /** Findings that bear on every window. */
+  flags?: Flag[];
+  /** The time to cover with windows. Default: that of the passes and the zenith delays. */
+  span?: Span;
+  /** The result's zenith delays. Default: the field's own. */
+  zenithDelay?: SeriesResult["zenithDelay"];
 }
 
-/** Solves a checked series from where an earlier call left off. */
+function observedIn({ station, passes, zenithDelays = [], gradients = [] }: SeriesRequest): Observed {
+  return {
+    station,
+    passes,
+    delays: zenithDelays.map(({ time, totalM, sigmaM }) => ({ timeS: parseTimeS(time), valuesM: [totalM], sigmaM })),
+    gradients: gradients.map(({ time, northMm, eastMm, sigmaMm }) => ({
+      timeS: parseTimeS(time),
+      valuesM: [northMm / 1000, eastMm / 1000],
+      sigmaM: sigmaMm / 1000,
+    })),
+  };
+}
+
+/** Solves a checked series, whose surface values are screened, from where an earlier call left off. */
 export function advanceSeries(
   request: SeriesRequest,
-  { prior, onProgress, state, settleBeforeUnixS }: SeriesContext = {},
+  context: SeriesContext = {},
 ): { result: SeriesResult; state?: FieldState } {
-  const { station, passes, zenithDelays = [], surfaces = [], options: { windowS, stepS, ...options } = {} } = request;
-  const { firstUnixS, lastUnixS } = spanOfSeries(request);
-  const spans = scheduleWindows(Math.max(firstUnixS, state?.unixS ?? firstUnixS), lastUnixS, windowS, stepS);
-  const windows: SeriesWindow[] = [];
-  const failedWindows: FailedWindow[] = [];
-  for (const [i, { fromUnixS, untilUnixS }] of spans.entries()) {
-    const [time, start, end] = [(fromUnixS + untilUnixS) / 2, fromUnixS, untilUnixS].map(formatUnix);
-    const within = (item: { time?: string }) =>
-      parseTimeS(item.time ?? "") >= fromUnixS && parseTimeS(item.time ?? "") < untilUnixS;
-    const [delays, readings] = [zenithDelays.filter(within), surfaces.filter(within)];
-    const { time: _, ...surface } = readings[readings.length >> 1] ?? { time };
-    const zenithDelay = delays[0] && { totalM: mean(delays.map(({ totalM }) => totalM)), sigmaM: delays[0].sigmaM };
-    const own = passes.filter(({ observations }) => within(observations[observations.length >> 1]));
+  const { state, settleBeforeUnixS: settleS, onProgress = () => {} } = context;
+  const { station, backgrounds, options: { windowS, stepS, ...options } = {} } = request;
+  const climatology = climatologyFor(options, context.prior);
+  const layout = layoutOf(options.horizontalStructure === "none");
+  const { firstUnixS, lastUnixS } = context.span
+    ? { firstUnixS: context.span.fromUnixS, lastUnixS: context.span.untilUnixS }
+    : spanOfSeries(request);
+  const covered = { fromUnixS: Math.max(firstUnixS, state?.unixS ?? firstUnixS), untilUnixS: lastUnixS };
+  const spans = scheduleWindows(covered.fromUnixS, lastUnixS, windowS, stepS);
+
+  // The field's mean: a first guess for each hour, from the surface values and the backgrounds of that hour (eq. 13).
+  const surfaces = new SurfaceRecord([...(state?.surfaces ?? []), ...(request.surfaces ?? [])]);
+  const timeline = new Timeline(layout, (timeS) => {
+    const surface = surfaces.at(timeS);
+    const situation = { station, time: formatUnix(timeS), surface, backgrounds, options };
+    return { guess: makeFirstGuess(situation, climatology), surface };
+  });
+
+  const observed = observedIn(request);
+  const keepAtS = settleS !== undefined && settleS > (state?.unixS ?? firstUnixS) ? settleS : undefined;
+  const field = new Field(observed, timeline, state && openState(state, layout), keepAtS);
+  onProgress(SCREENED);
+
+  const frames = spans.map((span) => frameOf(span, covered)).filter(({ holds }) => field.hasDataIn(holds));
+  const ownDelays = new FieldDelays(field);
+  const { shares, sweep, withoutPasses } = solveFrames(field, frames, options.maxIterations, () =>
+    context.zenithDelay ? [] : ownDelays.probes(),
+  );
+  onProgress(SOLVED);
+
+  const flags = [...orbitFlags(request), ...(context.flags ?? [])];
+  const shareOf = new Map(frames.map(({ span }, i) => [span, shares[i]]));
+  const [windows, failedWindows]: [SeriesWindow[], FailedWindow[]] = [[], []];
+  for (const span of spans) {
+    const middleS = (span.fromUnixS + span.untilUnixS) / 2;
+    const [time, start, end] = [middleS, span.fromUnixS, span.untilUnixS].map(formatUnix);
+    const share = shareOf.get(span);
     try {
-      const one = { station, time, surface, ...(zenithDelay && { zenithDelay }), passes: own, options };
-      windows.push({ ...retrieve(one, prior), start, end });
+      if (!share) throw new InputError("No usable pass or zenith delay falls in this window.");
+      const occasion = { station, time, surface: surfaces.over(span.fromUnixS, span.untilUnixS), options };
+      windows.push({ ...describeWindow(share, occasion, climatology, flags), start, end });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       failedWindows.push({ time, start, end, reason: error.message });
     }
-    onProgress?.((i + 1) / spans.length);
   }
   if (!windows.length) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
-  const each = (pick: (window: SeriesWindow) => number | undefined) => windows.map((window) => pick(window) ?? 0);
-  const zenithDelay = {
-    time: windows.map(({ time }) => time),
-    totalM: each(({ column }) => column.zenithTotalDelayM),
-    totalSigmaM: each(({ column }) => column.zenithTotalDelaySigmaM),
-    northGradientMm: each(({ diagnostics }) => diagnostics.gradients?.northMm),
-    northGradientSigmaMm: each(({ diagnostics }) => diagnostics.gradients?.northSigmaMm),
-    eastGradientMm: each(({ diagnostics }) => diagnostics.gradients?.eastMm),
-    eastGradientSigmaMm: each(({ diagnostics }) => diagnostics.gradients?.eastSigmaMm),
+  onProgress(1);
+
+  const zenithDelay = context.zenithDelay ?? ownDelays.describe(sweep.answers.slice(frames.length));
+  const result = {
+    station,
+    windows,
+    failedWindows,
+    zenithDelay,
+    slantDelays: slantDelaysOf(sweep, field, windows),
+    flags,
   };
-  return {
-    result: { station, windows, failedWindows, zenithDelay, flags: [] },
-    state: settleBeforeUnixS === undefined ? state : { unixS: settleBeforeUnixS },
-  };
+  if (keepAtS === undefined) return { result, state };
+  const evidence = field.sizes.evidenceBefore(keepAtS);
+  const past = { timeS: keepAtS, evidence, belief: sweep.kept, withoutPasses: withoutPasses?.kept };
+  return { result, state: saveState(past, surfaces.lastBefore(keepAtS)) };
 }
 
 /**
- * Profiles, window by window, from one station's observations over hours or days.
- * @throws InputError if the request is not valid.
+ * Profiles, window by window, from one station's observations over hours or days, solved together.
+ * @throws InputError if the request is not valid, or gives no window.
  */
-export const retrieveSeries = (
+export function retrieveSeries(
   request: SeriesRequest | unknown,
   prior?: Prior,
   onProgress?: (fraction: number) => void,
-): SeriesResult => advanceSeries(checkSeriesRequest(request), { prior, onProgress }).result;
+): SeriesResult {
+  const checked = checkSeriesRequest(request);
+  const { surfaces, flags } = screenSurfaces(checked.surfaces ?? [], checked);
+  const ofRun = flags.filter(({ code }) => code === "weatherLeftOut");
+  const context = { prior, onProgress, flags: flags.filter((flag) => !ofRun.includes(flag)) };
+  const { result } = advanceSeries({ ...checked, surfaces }, context);
+  return { ...result, flags: [...ofRun, ...result.flags] };
+}

@@ -1,5 +1,5 @@
 import Type from "typebox";
-import { AzimuthDeg, Closed, ElevationDeg, Label, List, Range, SatelliteAltitudeM, Time } from "./fields.js";
+import { AzimuthDeg, Choice, Closed, ElevationDeg, Label, List, Range, SatelliteAltitudeM, Time } from "./fields.js";
 
 /** In one retrieval. An hour of 50 Hz data from five satellites fits. */
 export const MOST_OBSERVATIONS = 1_000_000;
@@ -30,6 +30,7 @@ const orbitSigmaM = Type.Optional(
 export const ExcessPathPass = Closed({
   kind: Type.Literal("excessPath"),
   satellite,
+  origin: Type.Optional(Choice(["rinex"], "Marks a pass that Raysonde made itself, whose sign and unit are sure.")),
   satelliteAltitudeM: SatelliteAltitudeM,
   ...pathErrors,
   observations: Observations(

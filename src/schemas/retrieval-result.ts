@@ -98,6 +98,8 @@ export const Edit = Closed(
       "tooManyFaults",
       "wrongScale",
       "contradictsOthers",
+      "falseLock",
+      "repeated",
     ]),
     observations: Type.Array(Type.Integer(), {
       description: "Indexes in the request's pass: those excluded, or the two beside a split. At most the first 1000.",
@@ -119,7 +121,8 @@ export const PassFit = Closed(
     residualRms: Type.Number(),
     elevationDeg: Series("Geometric elevation of each observation or bin."),
     azimuthDeg: Optional(Series("Azimuth of each, where known.")),
-    residual: Series("Observed less modelled, after the pass's constant and the errors that all passes share."),
+    residual: Series("Observed less modelled, after the pass's constant and the eddies that the passes share."),
+    leftOutResidual: Optional(Series("The same, as all else predicts this pass without it. Statistical method only.")),
   },
   "The fit to one pass.",
 );
@@ -158,6 +161,7 @@ export const Diagnostics = Closed({
       "Horizontal delay gradients shared by the passes, where these have azimuths.",
     ),
   ),
+  eddyStrength: Optional(Quantity("How uneven the air was, as fitted to the data: 1 is typical for its humidity.")),
   passes: Type.Array(PassFit),
   edits: Type.Array(Edit),
   matrices: Optional(

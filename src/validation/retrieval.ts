@@ -64,7 +64,7 @@ export function* stationFaults({ positionM, latitudeDeg, longitudeDeg, altitudeM
   }
 }
 
-export function* surfaceFaults(surface: Surface, altitudeM: number, pointer: string): Faults {
+function* surfaceFaults(surface: Surface, altitudeM: number, pointer: string): Faults {
   const { pressureHpa, temperatureK, vaporPressureHpa, dewPointK, relativeHumidityPct } = surface;
   const fault = (key: keyof Surface, expected: string) => ({
     pointer: `${pointer}/${key}`,

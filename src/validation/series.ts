@@ -11,7 +11,6 @@ import {
   passFaults,
   refusePastLimit,
   stationFaults,
-  surfaceFaults,
 } from "./retrieval.js";
 
 function* faults(request: SeriesRequest, pointer: string): Faults {
@@ -29,8 +28,6 @@ function* faults(request: SeriesRequest, pointer: string): Faults {
     }
   }
   yield* passFaults(passes, station, pointer);
-  for (const [i, surface] of surfaces.entries())
-    yield* surfaceFaults(surface, station.altitudeM, `${pointer}/surfaces/${i}`);
   for (const [i, background] of (request.backgrounds ?? []).entries())
     yield* backgroundFaults(background, station.altitudeM, `${pointer}/backgrounds/${i}`);
   const hasSurface = surfaces.some(({ time: _, ...surface }) => hasSurfaceValues(surface));

@@ -84,9 +84,11 @@ describe("a made-up station", () => {
     expect(clean.passes.list.every(({ status, reason }) => (status === "used") === (reason === undefined))).toBe(true);
   });
 
-  it("emits requests that give the same profile, from nothing that the zenith delay used", () => {
+  it("emits requests that give the window's profile within its errors, from nothing that the zenith delay used", () => {
     const [{ request, profile }] = clean.windows;
-    expect(retrieve(JSON.parse(JSON.stringify(request))).profile).toEqual(profile);
+    const alone = retrieve(JSON.parse(JSON.stringify(request))).profile;
+    const sigmas = alone.refractivity.map((n, i) => Math.abs(n - profile.refractivity[i]) / alone.refractivitySigma[i]);
+    expect(Math.max(...sigmas)).toBeLessThan(0.7);
     expect(
       Math.max(...request.passes.flatMap(({ observations }) => observations.map((o) => o.elevationDeg))),
     ).toBeLessThan(10);
@@ -399,7 +401,7 @@ describe("refusals name the cause and the remedy", () => {
     [{}, { systems: ["galileo"] }, /no satellite of galileo/],
     [{}, { positionM: scene.header.positionM }, /\/positionM: The given position is 1\.1\d m from/],
     [{}, { windowsS: 600 }, /Unknown key "windowsS"/],
-    [{}, { outputHeightsM: [500, 0] }, /No window gave a profile\. .*outputHeightsM/],
+    [{}, { outputHeightsM: [500, 0] }, /outputHeightsM/],
   ])("%#", (files, options, message) => {
     expect(() => run(files, options)).toThrow(message);
     expect(() => run(files, options)).toThrow(InputError);

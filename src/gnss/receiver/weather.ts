@@ -1,7 +1,7 @@
 import { HYDROSTATIC_K_PER_M } from "../../atmosphere/hydrostatics.js";
 import { STANDARD_LAPSE_K_PER_M, saturationPressureHpa } from "../../atmosphere/moist-air.js";
 import { parseTimeS } from "../../earth/iso-time.js";
-import { formatUnix, gpsToUnixS } from "../../earth/time-scales.js";
+import { formatUnix } from "../../earth/time-scales.js";
 import type { WeatherFile } from "../../formats/weather-file.js";
 import { mean, median } from "../../inversion/statistics.js";
 import { screenReadings } from "../../observations/sensors/screen.js";
@@ -186,15 +186,5 @@ export class Weather {
   /** The screened readings, in order of time. Their errors are a sensor's bias, which averaging does not lessen. */
   surfaces(): TimedSurface[] {
     return this.values.map(({ unixS, surface }) => ({ time: formatUnix(unixS), ...surface }));
-  }
-
-  /** The medians of a window's values, or of those within an hour of it. */
-  during(fromGpsS: number, untilGpsS: number): Surface {
-    const [fromS, untilS] = [fromGpsS, untilGpsS].map(gpsToUnixS);
-    const within = (reachS: number) =>
-      this.values.filter(({ unixS }) => unixS >= fromS - reachS && unixS <= untilS + reachS);
-    const surfaces = (within(0).length > 0 ? within(0) : within(REACH_S)).map(({ surface }) => surface);
-    const keys = [...new Set(surfaces.flatMap(Object.keys))] as (keyof Surface)[];
-    return Object.fromEntries(keys.map((key) => [key, median(surfaces.flatMap((surface) => surface[key] ?? []))]));
   }
 }

@@ -1,4 +1,4 @@
-import { formatUtc, gpsToUnixS } from "../../earth/time-scales.js";
+import { formatUtc } from "../../earth/time-scales.js";
 import { norm } from "../../earth/vector.js";
 import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
 import type { ExcessPathPass } from "../../schemas/passes.js";
@@ -23,7 +23,6 @@ const WANDER_CORRELATION_S = 7200;
 export interface Leg {
   /** Rows of the sightings, in order of time. */
   rows: number[];
-  lowestUnixS: number;
   summary: LowPass;
 }
 
@@ -53,18 +52,15 @@ export class LowPasses {
     this.legs.sort((a, b) => sightings.gpsS(a.rows[0]) - sightings.gpsS(b.rows[0]));
   }
 
-  /** The part of a leg between two times, as a retrieval takes it; undefined if that part is too short. */
-  toPass({ rows: all, summary }: Leg, fromUnixS: number, untilUnixS: number): ExcessPathPass | undefined {
+  toPass({ rows, summary }: Leg): ExcessPathPass {
     const { unknowns, values, clockM } = this.solution;
     const { model } = unknowns;
-    const unixS = (row: number) => gpsToUnixS(model.sightings.gpsS(row));
-    const rows = all.filter((row) => unixS(row) >= fromUnixS && unixS(row) <= untilUnixS);
-    if (this.isTooShort(rows)) return undefined;
     const pathsM = rows.map((row) => unknowns.delayedM(row, values) - clockM[this.cellOfRow[row]]);
     const leastM = Math.min(...pathsM);
     return {
       kind: "excessPath",
       satellite: summary.satellite,
+      origin: "rinex",
       satelliteAltitudeM: Math.round(model.satelliteAltitudeM(rows[rows.length >> 1])),
       sigmaM: rounded(noiseM(pathsM), 4),
       ...this.slowError(rows),
@@ -127,7 +123,7 @@ export class LowPasses {
       status: "dropped",
       reason: this.isTooShort(rows) ? "tooShort" : "noWindow",
     };
-    return { rows, lowestUnixS: gpsToUnixS(sightings.gpsS(lowest)), summary };
+    return { rows, summary };
   }
 
   /** The errors that last for minutes: of both clocks, of a forecast orbit, of the satellite's attitude and of the station's position. */

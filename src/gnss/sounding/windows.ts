@@ -1,38 +1,19 @@
-import { formatUnix, unixToGpsS } from "../../earth/time-scales.js";
+import { parseTimeS } from "../../earth/iso-time.js";
 import { InputError } from "../../errors.js";
-import type { Prior } from "../../priors/prior.js";
-import { gradeOf } from "../../retrieval/quality.js";
-import { retrieve } from "../../retrieval/retrieve.js";
-import type { Span } from "../../retrieval/schedule.js";
-import type { Station } from "../../schemas/fields.js";
-import type { RetrievalOptions, RetrievalRequest } from "../../schemas/retrieval-request.js";
-import type { Diagnostics, Flag } from "../../schemas/retrieval-result.js";
-import type { RinexWindow } from "../../schemas/rinex.js";
-import type { FailedWindow } from "../../schemas/series.js";
+import { SurfaceRecord } from "../../field/surfaces.js";
+import { gradeOf } from "../../retrieval/flags.js";
+import type { RetrievalRequest } from "../../schemas/retrieval-request.js";
+import type { Flag } from "../../schemas/retrieval-result.js";
+import type { FailedWindow, SeriesRequest, SeriesResult, SeriesWindow } from "../../schemas/series.js";
 import { LOW_LIMIT_DEG } from "../positioning/range-model.js";
-import type { ZenithDelays } from "../positioning/zenith-delay.js";
-import type { Weather } from "../receiver/weather.js";
-import type { Leg, LowPasses } from "./passes.js";
+import type { StationSolution } from "../positioning/station-solution.js";
 
-/** A pass belongs to the window of its lowest point, and is kept whole as far as this outside it. */
-const PASS_REACH_S = 1800;
 const COVERAGE = { note: 0.75, degraded: 0.25 };
 /** About 5 mm of water. */
 const WEAK_DELAY_SIGMA_M = 0.03;
+const NO_DATA = `No observations above ${LOW_LIMIT_DEG}° with orbits and clocks fall in this window.`;
 
-/** What all the windows of a run draw on. */
-export interface Day {
-  station: Station;
-  stepS: number;
-  zenithDelays: ZenithDelays;
-  lowPasses: LowPasses;
-  weather: Weather;
-  flags: Flag[];
-  options: RetrievalOptions;
-  prior?: Prior;
-}
-
-function windowFlags({ zenithDelay, surface }: RetrievalRequest, coverage: number): Flag[] {
+function windowFlags({ zenithDelay, surface }: RetrievalRequest, window: SeriesWindow, coverage: number): Flag[] {
   const flags: Flag[] = [];
   if (coverage < COVERAGE.note) {
     const effect = coverage < COVERAGE.degraded ? "degraded" : "note";
@@ -49,65 +30,66 @@ function windowFlags({ zenithDelay, surface }: RetrievalRequest, coverage: numbe
       threshold: WEAK_DELAY_SIGMA_M,
     });
   }
-  if (surface?.pressureHpa === undefined) {
+  if (surface?.pressureHpa === undefined && window.departure?.pressureHpa === undefined) {
     const detail =
-      "No barometer reading: the pressure is the climate's, and its spread is in the error of the water. A RINEX meteorological file narrows that.";
+      "No barometer reading is within an hour, which widens the error of the water. A weather file or a model background narrows it.";
     flags.push({ code: "noSurfacePressure", effect: "note", detail });
   }
   return flags;
 }
 
-function drop({ summary }: Leg, reason: string): void {
-  if (summary.status === "dropped") summary.reason = reason;
+/** Numbers a window's passes from 0, and gives their places in the series. */
+function renumberPasses({ diagnostics }: SeriesWindow): number[] {
+  const places = [...new Set([...diagnostics.passes, ...diagnostics.edits].map(({ pass }) => pass))].sort(
+    (a, b) => a - b,
+  );
+  const renumbered = <T extends { pass: number }>(one: T): T => ({ ...one, pass: places.indexOf(one.pass) });
+  diagnostics.passes = diagnostics.passes.map(renumbered);
+  diagnostics.edits = diagnostics.edits.map(renumbered);
+  return places;
 }
 
-function tally(legs: Leg[], { passes, edits }: Diagnostics): void {
-  for (const { pass } of passes) {
-    legs[pass].summary.status = "used";
-    delete legs[pass].summary.reason;
-  }
-  for (const { pass, reason } of edits) drop(legs[pass], reason);
-}
-
-/** Retrieves one window, and records in the legs what became of them. A fault fails this window alone. */
-export function retrieveWindow({ fromUnixS, untilUnixS }: Span, day: Day): RinexWindow | FailedWindow {
-  const [time, start, end] = [(fromUnixS + untilUnixS) / 2, fromUnixS, untilUnixS].map(formatUnix);
-  const timesS = day.zenithDelays.timesIn(fromUnixS, untilUnixS);
-  // The last seconds of a window may hold the first epoch of the next GPS day.
-  if (timesS.length < 2) {
-    return {
+/**
+ * The windows of a run, with what the positioning knows of each: its flags, and its own observations as a request.
+ * @throws InputError if none has data.
+ */
+export function finishWindows(
+  { station, passes, surfaces = [], backgrounds, options: { windowS: _, stepS: __, ...options } = {} }: SeriesRequest,
+  series: SeriesResult,
+  { zenithDelays, timeline: { stepS }, productGradeDuring }: StationSolution,
+): Pick<SeriesResult, "windows" | "failedWindows"> {
+  const record = new SurfaceRecord(surfaces);
+  const [windows, failedWindows]: [SeriesWindow[], FailedWindow[]] = [[], []];
+  for (const window of [...series.windows, ...series.failedWindows].sort(
+    (a, b) => parseTimeS(a.time) - parseTimeS(b.time),
+  )) {
+    const { time, start, end } = window;
+    const [fromS, untilS] = [start, end].map(parseTimeS);
+    const timesS = zenithDelays.timesIn(fromS, untilS);
+    // The last seconds of a window may hold the first epoch of the next GPS day.
+    if (timesS.length < 2 || "reason" in window) {
+      failedWindows.push({
+        time,
+        start,
+        end,
+        reason: timesS.length >= 2 && "reason" in window ? window.reason : NO_DATA,
+      });
+      continue;
+    }
+    const surface = record.over(fromS, untilS);
+    const request: RetrievalRequest = {
+      station,
       time,
-      start,
-      end,
-      reason: `No observations above ${LOW_LIMIT_DEG}° with orbits and clocks fall in this window.`,
+      ...(Object.keys(surface).length > 0 && { surface }),
+      zenithDelay: zenithDelays.meanOver(timesS),
+      ...(backgrounds && { backgrounds }),
+      passes: renumberPasses(window).map((place) => passes[place]),
+      ...(Object.keys(options).length > 0 && { options }),
     };
+    const coverage = (timesS.length * stepS) / (untilS - fromS);
+    const quality = gradeOf([...window.quality.flags, ...windowFlags(request, window, coverage)]);
+    windows.push({ ...window, quality, request, productGrade: productGradeDuring(fromS, untilS) });
   }
-  const chosen = day.lowPasses.legs.flatMap((leg) => {
-    if (leg.lowestUnixS < fromUnixS || leg.lowestUnixS >= untilUnixS) return [];
-    const pass = day.lowPasses.toPass(leg, fromUnixS - PASS_REACH_S, untilUnixS + PASS_REACH_S);
-    drop(leg, pass ? "windowFailed" : "tooShort");
-    return pass ? [{ leg, pass }] : [];
-  });
-  const surface = day.weather.during(unixToGpsS(timesS[0]), unixToGpsS(timesS[timesS.length - 1]));
-  const request: RetrievalRequest = {
-    station: day.station,
-    time,
-    ...(Object.keys(surface).length > 0 && { surface }),
-    zenithDelay: day.zenithDelays.meanOver(timesS),
-    passes: chosen.map(({ pass }) => pass),
-    ...(Object.keys(day.options).length > 0 && { options: day.options }),
-  };
-  try {
-    const result = retrieve(request, day.prior);
-    tally(
-      chosen.map(({ leg }) => leg),
-      result.diagnostics,
-    );
-    const coverage = (timesS.length * day.stepS) / (untilUnixS - fromUnixS);
-    const quality = gradeOf([...result.quality.flags, ...day.flags, ...windowFlags(request, coverage)]);
-    return { ...result, quality, start, end, request };
-  } catch (error) {
-    const reason = error instanceof InputError ? error.message : `The retrieval broke down: ${error}`;
-    return { time, start, end, reason, request };
-  }
+  if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
+  return { windows, failedWindows };
 }

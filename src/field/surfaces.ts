@@ -1,0 +1,103 @@
+import { parseTimeS } from "../earth/iso-time.js";
+import type { Surface } from "../schemas/retrieval-request.js";
+import type { TimedSurface } from "../schemas/series.js";
+
+const HOUR_S = 3600;
+/** Readings within this of a time are averaged for it. */
+const NEAR_S = 1800;
+
+type Key = keyof Surface;
+
+/** Each sensor: its forms, the key and default of its error, its usual change in an hour, and how long a reading counts. */
+const SENSORS: { keys: Key[]; sigmaKey?: Key; sigma: number; perHour: number; reachS: number }[] = [
+  { keys: ["pressureHpa"], sigmaKey: "pressureSigmaHpa", sigma: 0.3, perHour: 0.5, reachS: 12 * HOUR_S },
+  { keys: ["temperatureK"], sigmaKey: "temperatureSigmaK", sigma: 0.3, perHour: 1.2, reachS: 4 * HOUR_S },
+  {
+    keys: ["vaporPressureHpa", "relativeHumidityPct", "dewPointK"],
+    sigmaKey: "relativeHumiditySigmaPct",
+    sigma: 2,
+    perHour: 5,
+    reachS: 4 * HOUR_S,
+  },
+  { keys: ["refractivity"], sigma: 0, perHour: 0, reachS: HOUR_S },
+];
+
+interface Reading {
+  timeS: number;
+  key: Key;
+  value: number;
+  sigma: number;
+  source: TimedSurface;
+}
+
+function firstFrom(readings: Reading[], timeS: number): number {
+  let [low, high] = [0, readings.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (readings[middle].timeS < timeS) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A station's surface values at any time. */
+export class SurfaceRecord {
+  private readonly bySensor: Reading[][];
+
+  constructor(surfaces: TimedSurface[]) {
+    const timed = surfaces
+      .map((source) => ({ source, timeS: parseTimeS(source.time) }))
+      .sort((a, b) => a.timeS - b.timeS);
+    this.bySensor = SENSORS.map(({ keys, sigmaKey, sigma }) =>
+      timed.flatMap(({ source, timeS }) => {
+        const key = keys.find((one) => source[one] !== undefined);
+        return key
+          ? { timeS, key, value: source[key] ?? 0, sigma: (sigmaKey && source[sigmaKey]) ?? sigma, source }
+          : [];
+      }),
+    );
+  }
+
+  /**
+   * The mean of the readings about a time, or a line across a gap. A sensor's error does not average away; away from
+   * its readings, the weather's own change adds to it.
+   */
+  at(timeS: number, nearS = NEAR_S, farthestS?: number): Surface {
+    const surface: Surface = {};
+    for (const [s, { sigmaKey, perHour, reachS }] of SENSORS.entries()) {
+      const all = this.bySensor[s];
+      const apartS = (reading: Reading) => Math.abs(reading.timeS - timeS);
+      const next = firstFrom(all, timeS);
+      const beside = all
+        .slice(Math.max(next - 1, 0), next + 1)
+        .filter((reading) => apartS(reading) <= (farthestS ?? reachS));
+      const [nearest] = beside.toSorted((a, b) => apartS(a) - apartS(b));
+      if (!nearest) continue;
+      const near = all.slice(firstFrom(all, timeS - nearS), firstFrom(all, timeS + nearS + 1));
+      const used = (near.length > 1 ? near : beside).filter(({ key }) => key === nearest.key);
+      const weights = used.map((reading) => (near.length > 1 ? 1 : 1 / (apartS(reading) + 1)));
+      const total = weights.reduce((sum, weight) => sum + weight);
+      const average = (pick: (reading: Reading) => number) =>
+        used.reduce((sum, reading, i) => sum + (weights[i] / total) * pick(reading), 0);
+      const offS = Math.max(Math.abs(average((reading) => reading.timeS - timeS)), apartS(nearest) / 2);
+      surface[nearest.key] = average(({ value }) => value);
+      if (sigmaKey)
+        surface[sigmaKey] = Math.hypot(
+          average(({ sigma }) => sigma),
+          (perHour * offS) / HOUR_S,
+        );
+    }
+    return surface;
+  }
+
+  /** The same for a window, of the sensors that have a reading in it or within an hour of it. */
+  over(fromS: number, untilS: number): Surface {
+    const halfS = (untilS - fromS) / 2;
+    return this.at(fromS + halfS, halfS, halfS + HOUR_S);
+  }
+
+  /** Each sensor's last reading before a time. */
+  lastBefore(timeS: number): TimedSurface[] {
+    return [...new Set(this.bySensor.flatMap((all) => all[firstFrom(all, timeS) - 1]?.source ?? []))];
+  }
+}

@@ -1,0 +1,205 @@
+import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
+import {
+  addAt,
+  addMatrix,
+  applyTransposed,
+  block,
+  column,
+  copy,
+  dotAt,
+  type Matrix,
+  mirror,
+  row,
+  timesTransposed,
+  zeros,
+} from "../inversion/dense.js";
+import { growthPerS } from "../inversion/markov.js";
+import { reduce } from "../inversion/reduce.js";
+import type { Datum } from "../inversion/smoother.js";
+import type { EditLog } from "../observations/edits.js";
+import { driftCovariance } from "../observations/error-model.js";
+import { predict } from "../observations/forward.js";
+import { keepsEnough } from "../observations/prepare.js";
+import { hasConstant, observationCount, type Sample, type Track } from "../observations/track.js";
+import { Whitener } from "../observations/whitening.js";
+import { PARTS } from "./eddies.js";
+import { type EddyView, hasAzimuths, viewEddies } from "./eddy-view.js";
+import { Overhead } from "./overhead.js";
+import { slantM } from "./sight-lines.js";
+import { type Blend, blended, type Timeline } from "./timeline.js";
+
+export const [FINE, NOISE] = [PARTS.indexOf("fine"), PARTS.indexOf("noise")];
+/** In uneven air, a direction that moves a track by fewer standard errors than this is lost among the fine eddies. */
+const NEGLIGIBLE_SIGMAS = 0.1;
+/** The first guess's change during a pass is taken over this time on either side. */
+const TREND_S = 900;
+/** No pass is so long that its air changes in a straight line for more than this. */
+const LONGEST_TREND_S = 3 * 3600;
+
+/** A track about one profile, linear in the field's state. */
+export interface Linear {
+  /** The N through which the rays were aimed, what that gives for each sample, and the derivatives by it. */
+  refractivity: Float64Array;
+  predicted: Float64Array;
+  kernels: Matrix;
+  /** What the first guess and its slopes give for each sample. */
+  expected: Float64Array;
+  /** A row for each sample: its derivatives by the state, then its misfit to `expected` less a rough constant. */
+  system: Matrix;
+  /** Absent in layered air. */
+  eddies?: EddyView;
+}
+
+/** The same with its errors made white, and cut down to the few numbers that tell of the field. */
+export interface Weighed {
+  covariance: Matrix;
+  whitener: Whitener;
+  /** Rows: each value of `datum` as a sum of the whitened samples. */
+  basis: Matrix;
+  /** The whitened misfit that no field can change. */
+  outside: Float64Array;
+  datum: Datum;
+}
+
+/** The time about which a track tells most: its low end weighs more. */
+export function centreS({ samples }: Track): number {
+  let [sum, total] = [0, 0];
+  for (const { timeS, elevationRad } of samples) {
+    const weight = 1 / (Math.max(elevationRad, 0) + 0.03);
+    sum += weight * (timeS - samples[0].timeS);
+    total += weight;
+  }
+  return Math.round(samples[0].timeS + sum / total);
+}
+
+/** What the background's horizontal slopes add to a sample. */
+function slopeEffect(blend: Blend, { apparentRad = 0, azimuthRad }: Sample, kernel: Float64Array): number {
+  return blended(blend, ({ guess: { slopes } }) => {
+    if (!slopes || Number.isNaN(azimuthRad)) return 0;
+    const [north, east] = [Math.cos(azimuthRad), Math.sin(azimuthRad)];
+    let sum = 0;
+    for (const [i, heightM] of LEVELS_M.entries())
+      sum += kernel[i] * slantM(apparentRad, heightM) * (north * slopes.north[i] + east * slopes.east[i]);
+    return sum * Math.cos(apparentRad);
+  });
+}
+
+/** One track as an observation of the field. */
+export class TrackModel {
+  /** Multiplies the variance of its own errors, where it is clearly rougher than the rest. */
+  widening = 1;
+  repairCount = 0;
+  private current?: Linear;
+
+  /** @param timeS when it enters the field. */
+  constructor(
+    readonly track: Track,
+    readonly timeS: number,
+    private readonly timeline: Timeline,
+    private readonly log: EditLog,
+  ) {}
+
+  /** To be called when its samples or arcs have changed. */
+  edited(): void {
+    this.current = undefined;
+    keepsEnough(this.track, this.log, observationCount(this.track));
+  }
+
+  /** As `aim` last left it. */
+  get linear(): Linear {
+    if (!this.current) throw new Error("The track's rays have not been aimed.");
+    return this.current;
+  }
+
+  /** Aims every ray through the present air (eq. 14). A sample that none reaches is set aside for good. */
+  aim(): void {
+    const { track } = this;
+    const [{ knot }] = this.timeline.over([this.timeS]);
+    while (track.samples.length && this.current?.refractivity !== knot.air.refractivity) {
+      const kernels = zeros(track.samples.length, LEVEL_COUNT);
+      const predicted = new Float64Array(kernels.rows);
+      const unreached = track.samples.filter((sample, i) => {
+        predicted[i] = predict(track, sample, knot.tracer, row(kernels, i)) ?? Number.NaN;
+        return Number.isNaN(predicted[i]);
+      });
+      if (!unreached.length) this.current = this.linearise(predicted, kernels);
+      else {
+        this.log.excludeUnreached(
+          track,
+          unreached,
+          "the air that the observations ask for; the lowest of them may be faulty",
+        );
+        this.edited();
+      }
+    }
+  }
+
+  private linearise(predicted: Float64Array, kernels: Matrix): Linear {
+    const { track, timeline, timeS } = this;
+    const { layout } = timeline;
+    const { size, profileCount, modesAt, modes } = layout;
+    const overhead = new Overhead(timeline, [timeS], false);
+    const { blend, near } = overhead;
+    const seen = timesTransposed(kernels, overhead.inRefractivity());
+    const trend = new Float64Array(LEVEL_COUNT);
+    near.pushForward(timeline.trendPerS(timeS, TREND_S), 0, trend, 0, LEVEL_COUNT);
+    const [scale, hold] = [blended(blend, (knot) => knot.eddyScale), blended(blend, (knot) => knot.groundHold)];
+    const eddies = layout.layered ? undefined : viewEddies(track, kernels, timeS, scale, hold);
+
+    const system = zeros(kernels.rows, size + 1);
+    const expected = new Float64Array(kernels.rows);
+    let constant = 0;
+    for (const [i, sample] of track.samples.entries()) {
+      const at = i * (size + 1);
+      const laterS = LONGEST_TREND_S * Math.tanh((timeline.timeOf(sample.timeS) - timeS) / LONGEST_TREND_S);
+      for (let k = 0; k < profileCount; k++) {
+        system.data[at + k] = seen.data[i * seen.columns + k];
+        system.data[at + profileCount + k] = system.data[at + k] * laterS * growthPerS(layout.lifetimeOf(k));
+      }
+      if (eddies) addAt(system.data, at + modesAt, 1, eddies.modes.data, i * modes.length, modes.length);
+      const kernel = row(kernels, i);
+      expected[i] =
+        predicted[i] +
+        seen.data[i * seen.columns + profileCount] +
+        laterS * dotAt(kernel, 0, trend, 0, LEVEL_COUNT) +
+        (eddies ? slopeEffect(blend, sample, kernel) : 0);
+      // A constant may be thousands of kilometres: it goes before it can cost precision.
+      if (hasConstant(track) && sample.arc !== track.samples[i - 1]?.arc) constant = sample.value - expected[i];
+      system.data[at + size] = sample.value - constant - expected[i];
+    }
+    return { refractivity: near.refractivity, predicted, kernels, expected, system, eddies };
+  }
+
+  /** @param variances those of the parts at its time. */
+  weigh(variances: number[]): Weighed {
+    const { track, timeline } = this;
+    const { size, evenSize, modesAt, partOfMode } = timeline.layout;
+    const { eddies } = this.linear;
+    const system = copy(this.linear.system);
+    const scales = new Float64Array(size + 1).fill(1, 0, modesAt);
+    for (const [k, part] of partOfMode.entries()) scales[modesAt + k] = Math.sqrt(variances[part]);
+
+    const covariance = driftCovariance(track);
+    const count = covariance.rows;
+    for (const [i, { sigma }] of track.samples.entries())
+      covariance.data[i * (count + 1)] += variances[NOISE] * sigma ** 2;
+    if (eddies) addMatrix(covariance, variances[FINE], eddies.fine);
+    if (eddies && !hasAzimuths(track)) {
+      // With no azimuth it cannot share the eddies that are not even, and they are its own error.
+      const uneven = block(system, 0, count, evenSize, size);
+      uneven.data = uneven.data.map((x, at) => x * scales[evenSize + (at % uneven.columns)]);
+      addMatrix(covariance, 1, timesTransposed(uneven, uneven));
+      for (let i = 0; i < count; i++) row(system, i).fill(0, evenSize, size);
+    }
+    for (let i = 0; i < covariance.data.length; i++) covariance.data[i] *= this.widening;
+    mirror(covariance);
+
+    const whitener = new Whitener(track, covariance);
+    whitener.whitenRows(system, 0);
+    const { basis, reduced } = reduce(system, scales, eddies && NEGLIGIBLE_SIGMAS);
+    const [values, outside] = [column(reduced, size), column(system, size)];
+    addAt(outside, 0, -1, applyTransposed(basis, values), 0, count);
+    const datum = { timeS: this.timeS, rows: block(reduced, 0, reduced.rows, 0, size), values };
+    return { covariance, whitener, basis, outside, datum };
+  }
+}

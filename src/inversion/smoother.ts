@@ -1,0 +1,227 @@
+import {
+  addAt,
+  addIdentity,
+  addMatrix,
+  addProducts,
+  apply,
+  applyTransposed,
+  cholesky,
+  copy,
+  identity,
+  type Matrix,
+  mirror,
+  solveLowerAt,
+  solveLowerRows,
+  times,
+  timesTransposed,
+  transpose,
+  zeros,
+} from "./dense.js";
+import { type MarkovProcess, Transition } from "./markov.js";
+
+export interface Gaussian {
+  mean: Float64Array;
+  covariance: Matrix;
+}
+
+/** The state at a time, given all data before it. */
+export interface Belief extends Gaussian {
+  timeS: number;
+}
+
+/** values = rows · state + white errors of unit size. */
+export interface Datum {
+  timeS: number;
+  rows: Matrix;
+  values: Float64Array;
+}
+
+/** Asks for rows · state, averaged over some rising times. */
+export interface Probe {
+  timesS: number[];
+  rows: Matrix;
+}
+
+/** A datum against all data. With C the covariance of all values, these are its parts of C⁻¹ values and of C⁻¹. */
+export interface DatumFit {
+  residual: Float64Array;
+  precision: Matrix;
+  /** The smoothed state at its time. */
+  state: Float64Array;
+}
+
+/** What a step says of each rough part's variance: it is as assumed if `energy` and `freedom` sum alike. */
+export interface StepEvidence {
+  timeS: number;
+  energy: Float64Array;
+  freedom: Float64Array;
+}
+
+export interface Smoothed {
+  fits: DatumFit[];
+  answers: Gaussian[];
+  evidence: StepEvidence[];
+  kept?: Belief;
+}
+
+/** A probe's average so far, with its covariance with the present state. */
+interface Tally extends Gaussian {
+  cross: Matrix;
+}
+
+/** A datum as the filter took it. `rows`, `gain` (H P) and `news` are divided by the factor of H P Hᵀ + I. */
+interface Update {
+  index: number;
+  lower: Matrix;
+  rows: Matrix;
+  gain: Matrix;
+  news: Float64Array;
+}
+
+/** All that happens at one time: the move to it, its updates, and the probes that end there. */
+interface Step {
+  timeS: number;
+  transition: Transition;
+  updates: Update[];
+  ended: Tally[];
+}
+
+function update(now: Gaussian, datum: Datum, index: number, open: Set<Tally>): Update {
+  const [rows, gain, news] = [copy(datum.rows), times(datum.rows, now.covariance), datum.values.slice()];
+  const lower = cholesky(addIdentity(timesTransposed(gain, rows)));
+  addAt(news, 0, -1, apply(rows, now.mean), 0, news.length);
+  solveLowerAt(lower, news);
+  solveLowerRows(lower, rows);
+  solveLowerRows(lower, gain);
+  const learn = (of: Gaussian, factor: Matrix) => {
+    addAt(of.mean, 0, 1, applyTransposed(factor, news), 0, of.mean.length);
+    addProducts(of.covariance, -1, factor, factor, true);
+    mirror(of.covariance);
+  };
+  learn(now, gain);
+  for (const tally of open) {
+    const seen = timesTransposed(rows, tally.cross);
+    learn(tally, seen);
+    addProducts(tally.cross, -1, seen, gain);
+  }
+  return { index, lower, rows, gain, news };
+}
+
+function addToTally(tally: Tally, now: Gaussian, { rows, timesS }: Probe): void {
+  const weight = 1 / timesS.length;
+  const cross = times(rows, now.covariance);
+  addAt(tally.mean, 0, weight, apply(rows, now.mean), 0, rows.rows);
+  addMatrix(tally.cross, weight / 2, cross);
+  const half = timesTransposed(tally.cross, rows);
+  addMatrix(tally.covariance, weight, half);
+  addMatrix(tally.covariance, weight, transpose(half));
+  addMatrix(tally.cross, weight / 2, cross);
+}
+
+/** Kalman's filter. A probe is carried along, as if part of the state, from its first time to its last. */
+function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: Belief, keepAtS?: number) {
+  const agenda = new Map<number, { data: number[]; probes: number[] }>();
+  const at = (timeS: number) => {
+    const due = agenda.get(timeS) ?? { data: [], probes: [] };
+    agenda.set(timeS, due);
+    return due;
+  };
+  for (const [i, { timeS }] of data.entries()) at(timeS).data.push(i);
+  for (const [i, { timesS }] of probes.entries()) for (const timeS of timesS) at(timeS).probes.push(i);
+  if (keepAtS !== undefined) at(keepAtS);
+
+  const { size } = process;
+  const blank = (count: number) => ({ mean: new Float64Array(count), covariance: zeros(count, count) });
+  const now = start ? { mean: start.mean.slice(), covariance: copy(start.covariance) } : blank(size);
+  const tallies = probes.map(({ rows: { rows } }): Tally => ({ ...blank(rows), cross: zeros(rows, size) }));
+  const open = new Set<Tally>();
+  const steps: Step[] = [];
+  let kept: Belief | undefined;
+  for (const [timeS, due] of [...agenda].sort(([a], [b]) => a - b)) {
+    const lastS = steps.at(-1)?.timeS ?? start?.timeS ?? Number.NEGATIVE_INFINITY;
+    const transition = new Transition(process, Math.max(timeS - lastS, 0), timeS);
+    transition.move(now.mean);
+    transition.moveMatrix(now.covariance);
+    transition.addPush(now.covariance);
+    for (const { cross } of open) for (let i = 0; i < cross.rows; i++) transition.move(cross.data, 1, i * size);
+    if (timeS === keepAtS) kept = { timeS, mean: now.mean.slice(), covariance: copy(now.covariance) };
+
+    const updates = due.data.map((i) => update(now, data[i], i, open));
+    const ended: Tally[] = [];
+    for (const i of due.probes) {
+      addToTally(tallies[i], now, probes[i]);
+      open.add(tallies[i]);
+      if (timeS !== probes[i].timesS.at(-1)) continue;
+      open.delete(tallies[i]);
+      ended.push(tallies[i]);
+    }
+    steps.push({ timeS, transition, updates, ended });
+  }
+  return { steps, tallies, kept };
+}
+
+/** Takes an update into `pull` and `weight`, the gradient and curvature that all later data give the state. */
+function stepBack({ lower, rows, gain, news }: Update, pull: Float64Array, weight: Matrix) {
+  addAt(news, 0, -1, apply(gain, pull), 0, news.length);
+  addAt(pull, 0, 1, applyTransposed(rows, news), 0, pull.length);
+  const later = times(gain, weight);
+  const inner = addIdentity(timesTransposed(later, gain));
+  const half = times(inner, rows);
+  addMatrix(half, -2, later);
+  addProducts(weight, 0.5, rows, half, true);
+  addProducts(weight, 0.5, half, rows, true);
+  mirror(weight);
+  const inverse = identity(lower.rows);
+  solveLowerRows(lower, inverse);
+  return { residual: applyTransposed(inverse, news), precision: times(transpose(inverse), times(inner, inverse)) };
+}
+
+/**
+ * The exact posterior of a Markov process, in time linear in the data (Durbin and Koopman's disturbance smoother).
+ * @param start what earlier data gave; without it, the steady state.
+ * @param keepAtS a time at which to keep the belief from the data before it, for a later start.
+ */
+export function smooth(
+  process: MarkovProcess,
+  data: Datum[],
+  probes: Probe[],
+  start?: Belief,
+  keepAtS?: number,
+): Smoothed {
+  const { size } = process;
+  const { steps, tallies, kept } = filter(process, data, probes, start, keepAtS);
+  const [pull, weight] = [new Float64Array(size), zeros(size, size)];
+  const fits = new Array<DatumFit>(data.length);
+  const evidence: StepEvidence[] = [];
+  const states: Float64Array[] = [];
+  for (let s = steps.length - 1; s >= 0; s--) {
+    const { timeS, transition, updates, ended } = steps[s];
+    for (const { mean, covariance, cross } of ended) {
+      addAt(mean, 0, 1, apply(cross, pull), 0, mean.length);
+      addMatrix(covariance, -1, timesTransposed(times(cross, weight), cross));
+    }
+    const backward = updates.toReversed().map((one) => ({ index: one.index, ...stepBack(one, pull, weight) }));
+    const state = transition.pushed(pull);
+    for (const { index, residual, precision } of backward) fits[index] = { residual, precision, state };
+    states[s] = state;
+
+    const [energy, freedom] = [new Float64Array(size), new Float64Array(size)];
+    for (let i = 2 * process.smoothCount; i < size; i++) {
+      energy[i] = state[i] * pull[i];
+      freedom[i] = transition.push[i] * weight.data[i * (size + 1)];
+    }
+    evidence[s] = { timeS, energy, freedom };
+    transition.move(pull, -1);
+    if (s > 0) transition.moveMatrix(weight, -1);
+  }
+
+  // So far each state holds only its own step's push.
+  const carried = start ? apply(start.covariance, pull) : new Float64Array(size);
+  if (start) addAt(carried, 0, 1, start.mean, 0, size);
+  for (const [s, state] of states.entries()) {
+    steps[s].transition.move(carried);
+    addAt(carried, 0, 1, state, 0, size);
+    state.set(carried);
+  }
+  return { fits, answers: tallies.map(({ mean, covariance }) => ({ mean, covariance })), evidence, kept };
+}
