@@ -164,18 +164,22 @@ describeWithShared("the built-in prior against its sources", () => {
     const angle = (2 * Math.PI * 177.5) / 365.25;
     const waves = [1, Math.cos(angle), Math.sin(angle), Math.cos(2 * angle), Math.sin(2 * angle)];
     const cells = lines.slice(1).map((line) => line.trim().split(/\s+/).map(Number));
-    for (const cell of cells.filter(([latitudeDeg], i) => i % 37 === 0 && latitudeDeg > -60)) {
-      const [pressurePa, humidityGPerKg, decrease] = [2, 12, 34].map((at) =>
-        waves.reduce((sum, wave, i) => sum + wave * cell[at + i], 0),
-      );
-      const { profile, diagnostics } = priorAt(
-        { latitudeDeg: cell[0], longitudeDeg: cell[1], altitudeM: cell[23] },
-        JUNE,
-      );
-      const waterMm = (pressurePa * humidityGPerKg) / (1000 * 9.81 * (decrease + 1));
-      expect(Math.abs(profile.pressureHpa[0] - pressurePa / 100)).toBeLessThan(0.3);
-      expect(Math.abs(diagnostics.prior.precipitableWaterMm / waterMm - 1)).toBeLessThan(0.15);
-    }
+    const misfits = cells
+      .filter(([latitudeDeg], i) => i % 37 === 0 && latitudeDeg > -60)
+      .map((cell) => {
+        const [pressurePa, humidityGPerKg, decrease] = [2, 12, 34].map((at) =>
+          waves.reduce((sum, wave, i) => sum + wave * cell[at + i], 0),
+        );
+        const { profile, diagnostics } = priorAt(
+          { latitudeDeg: cell[0], longitudeDeg: cell[1], altitudeM: cell[23] },
+          JUNE,
+        );
+        const waterMm = (pressurePa * humidityGPerKg) / (1000 * 9.81 * (decrease + 1));
+        expect(Math.abs(profile.pressureHpa[0] - pressurePa / 100)).toBeLessThan(0.3);
+        return diagnostics.prior.precipitableWaterMm / waterMm - 1;
+      });
+    // The fit allows GPT3 an error of 8 %.
+    expect(Math.hypot(...misfits) / Math.sqrt(misfits.length)).toBeLessThan(0.08);
   });
 });
 
