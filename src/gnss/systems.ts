@@ -1,6 +1,6 @@
 import type { GnssSystem } from "../schemas/rinex.js";
 
-/** How a range's error wanders, as standard deviations: a random walk, and a drift that lasts about an hour. */
+/** How a range's error wanders, as standard deviations: a random walk, and a drift that lasts for hours. */
 export interface Wander {
   stepMPer5Min: number;
   driftMPerHour: number;
@@ -34,7 +34,7 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     typicalOffsetM: [0.15, 1.4],
     offsetSpreadM: [0.2, 0.7],
     message: { beforeS: 7200, afterS: 7200 },
-    forecastWander: { stepMPer5Min: 0.05, driftMPerHour: 0.12 },
+    forecastWander: { stepMPer5Min: 0.05, driftMPerHour: 0.17 },
     driftingPairs: ["15"],
   },
   E: {
@@ -45,7 +45,7 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     typicalOffsetM: [0.1, 0.85],
     offsetSpreadM: [0.15, 0.2],
     message: { beforeS: 600, afterS: 10_800 },
-    forecastWander: { stepMPer5Min: 0.01, driftMPerHour: 0.06 },
+    forecastWander: { stepMPer5Min: 0.01, driftMPerHour: 0.09 },
     driftingPairs: [],
   },
   R: {
@@ -56,7 +56,7 @@ export const SYSTEMS: Record<string, SystemFacts | undefined> = {
     typicalOffsetM: [-0.5, 2.35],
     offsetSpreadM: [0.2, 0.3],
     message: { beforeS: 1800, afterS: 1800 },
-    forecastWander: { stepMPer5Min: 0.1, driftMPerHour: 0.6 },
+    forecastWander: { stepMPer5Min: 0.15, driftMPerHour: 0.6 },
     driftingPairs: [],
   },
   C: {

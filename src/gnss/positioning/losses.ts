@@ -13,7 +13,11 @@ const WORDS: Record<Want, { lack: string; remedy: string }> = {
   noOrbit: { lack: "no orbit", remedy: "Add the SP3 files of every day and system." },
   noClock: { lack: "an orbit but no clock", remedy: "Add the clock files of every day and system." },
   noMessage: { lack: "no navigation message", remedy: "Add the navigation files of every day and system." },
-  unhealthy: { lack: "a navigation message that says that it is unhealthy", remedy: "Final products may have it." },
+  tooCoarse: {
+    lack: "only broadcast orbits, which are too coarse to add to those of the other systems",
+    remedy: "Multi-GNSS precise products would add its passes.",
+  },
+  unhealthy: { lack: "a health warning in the navigation message", remedy: "Final products may have them." },
 };
 const BROKEN = `its phase is flagged or found to slip so often that it never runs for ${FEWEST_IN_ARC} epochs`;
 

@@ -29,7 +29,7 @@ import { ZenithDelays } from "./zenith-delay.js";
 const UNSEEN_POSITION_SIGMAS_M = { observed: [0.005, 0.005, 0.01], forecast: [0.02, 0.02, 0.02] };
 /** Above 10°, a wrong height moves the zenith delay by about this part of it. */
 const DELAY_PER_HEIGHT = 0.4;
-const WORST_GIVEN_POSITION_M = 0.5;
+const [GIVEN_HEIGHT_SIGMA_M, WORST_GIVEN_POSITION_M] = [0.03, 0.5];
 /** Of the three axes together. A live station is tested at every piece, so chance must all but never reach it. */
 const MOVED_SIGMAS = 5;
 
@@ -66,8 +66,9 @@ function checkGivenPosition(missM: number[], sigmasM: number[], findings: Findin
       threshold,
     });
   }
-  // The estimate's own error makes the two differ, and is none of the given position's.
-  return DELAY_PER_HEIGHT * Math.sqrt(Math.max(0, missM[2] ** 2 - sigmasM[2] ** 2));
+  // Short of a contradiction, most of a difference from a poor estimate is the estimate's own error.
+  const share = value > threshold ? 1 : 1 / (1 + (sigmasM[2] / GIVEN_HEIGHT_SIGMA_M) ** 2);
+  return DELAY_PER_HEIGHT * share * Math.abs(missM[2]);
 }
 
 /** The distance between the position known and the one estimated without it, if their errors cannot explain it. */
@@ -88,7 +89,7 @@ function modelRanges(inputs: Inputs, setup: Setup, systems: GnssSystem[] | undef
     for (const [satellite, channel] of channels) log.glonassChannels.set(satellite, channel);
   const { timeline, tracks, lacks } = buildTracks(log);
   checkTracks(timeline, tracks, lacks, systems);
-  const sightings = findSightings(timeline, tracks, new Choice(products));
+  const sightings = findSightings(timeline, tracks, new Choice(products, tracks));
   checkSightings(sightings, products);
   noteLacks(lacks, tracks, findings);
 

@@ -5,7 +5,7 @@ import type { Wander } from "../systems.js";
 export const NODE_STEP_S = 300;
 /** A drift holds for so many steps, and is then partly forgotten. */
 export const STEPS_IN_DRIFT = 6;
-const DRIFT_LASTS_S = 3600;
+const DRIFT_LASTS_S = 7200;
 export const DRIFT_KEPT = Math.exp((-STEPS_IN_DRIFT * NODE_STEP_S) / DRIFT_LASTS_S);
 
 export const diffusionOf = ({ stepMPer5Min }: Wander): number => stepMPer5Min ** 2 / 300;

@@ -50,11 +50,13 @@ export class Choice {
   readonly clockSources: ClockSource[];
   /** By satellite. */
   readonly messages = new Map<string, FiledMessage[]>();
+  /** They wander ten times as fast as those of Galileo and BeiDou, and beside those add nothing but work. */
+  readonly needsGlonassMessages: boolean;
   /** Those that were asked for. */
   readonly supplies: Supply[] = [];
   private readonly orbitFiles: ProductOf<"orbits">[];
 
-  constructor(products: readonly Product[]) {
+  constructor(products: readonly Product[], tracks: readonly { satellite: string }[]) {
     this.orbitFiles = ofKind(products, "orbits");
     const sources = [...ofKind(products, "clocks"), ...this.orbitFiles].map(
       (file, i): ClockSource => ({ file, table: file.clocks, grade: file.grade, reference: SYSTEM_TIME + 1 + i }),
@@ -81,6 +83,9 @@ export class Choice {
         this.messages.get(message.satellite)?.push({ message, file });
       }
     }
+    this.needsGlonassMessages = !tracks.some(
+      ({ satellite }) => /^[EC]/.test(satellite) && this.messages.has(satellite),
+    );
   }
 
   get hasForecasts(): boolean {

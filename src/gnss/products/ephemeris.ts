@@ -7,7 +7,7 @@ import { Messages } from "./messages.js";
 import { Orbit, REACH_S } from "./orbit.js";
 
 /** Why an observation has no orbit and clock. */
-export const WANTS = ["noOrbit", "noClock", "noMessage", "unhealthy"] as const;
+export const WANTS = ["noOrbit", "noClock", "noMessage", "unhealthy", "tooCoarse"] as const;
 export type Want = (typeof WANTS)[number];
 
 /** Longer than any gap that the phase is followed across. */
@@ -83,6 +83,7 @@ export class Ephemeris {
       return undefined;
     }
     if (!message) return this.orbitFor("").moveTo(tagS, laterS) ? "noClock" : "noOrbit";
+    if (this.track.system.name === "glonass" && !this.choice.needsGlonassMessages) return "tooCoarse";
     if (typeof message === "string") return message;
     if (this.broadcast?.message !== message.message) {
       const isRecent =
