@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { given, parseNumber, parseNumbers } from "./input.js";
 
 const CHOICES = {
@@ -8,6 +8,14 @@ const CHOICES = {
   "--horizontal-structure <name>": ["default: typical; none is for simulated air", "typical", "none"],
 };
 
+function parseObject(text: string): object {
+  try {
+    const value = JSON.parse(text);
+    if (value?.constructor === Object) return value;
+  } catch {}
+  throw new InvalidArgumentError(`Expected a JSON object, as in '{"maxIterations":20}'.`);
+}
+
 /** Adds the flags that set a retrieval's options. */
 export function addMethodOptions(command: Command): Command {
   for (const [flags, [help, ...choices]] of Object.entries(CHOICES)) {
@@ -16,14 +24,18 @@ export function addMethodOptions(command: Command): Command {
   return command
     .option("--output-heights-m <list>", "heights above the antenna, as in 0,500,1000", parseNumbers)
     .option("--averaging-kernel", "add the averaging kernel to the JSON")
-    .option("--error-covariance", "add the error covariance to the JSON");
+    .option("--error-covariance", "add the error covariance to the JSON")
+    .option("--options <json>", `any other options of the API, as in '{"maxIterations":20}'`, parseObject);
 }
 
 /** The retrieval options among a command's flags, not yet checked. */
 export function methodOptionsOf(flags: object): Record<string, unknown> {
   const { method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance } =
     flags as Record<string, unknown>;
-  return given({ method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance });
+  return {
+    ...(flags as { options?: object }).options,
+    ...given({ method, humidity, firstGuess, horizontalStructure, outputHeightsM, averagingKernel, errorCovariance }),
+  };
 }
 
 export interface WindowFlags {

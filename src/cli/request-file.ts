@@ -27,7 +27,7 @@ type Draft = Record<string, unknown>;
 /** Above a request of the most observations that one retrieval takes. */
 const MOST_REQUEST_BYTES = 400_000_000;
 
-const isObject = (value: unknown): value is Draft =>
+export const isObject = (value: unknown): value is Draft =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 function fromJson(text: string, { satelliteAltitudeM, sigmaM }: RequestFlags): Draft {

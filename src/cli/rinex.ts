@@ -4,22 +4,18 @@ import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { resultFileName } from "../results/index.js";
 import type { RinexResult } from "../schemas/rinex.js";
-import { attempt, given, parseNumber, parseNumbers, streamInputs } from "./input.js";
-import { addMethodOptions, methodOptionsOf } from "./method-options.js";
+import { addDownloadOptions, type DownloadFlags, loadDownloads } from "./download-option.js";
+import { attempt, streamInputs } from "./input.js";
+import { addMethodOptions } from "./method-options.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
 import { addPriorOption, loadPrior } from "./prior-option.js";
 import { withProgress } from "./progress.js";
-import { addSurfaceOptions, type SurfaceFlags, surfaceOptionsOf } from "./surface-options.js";
+import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "./rinex-options.js";
 
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
 
-interface Flags extends OutputOptions, SurfaceFlags {
-  windowS?: number;
-  stepS?: number;
-  systems?: string[];
-  positionM?: number[];
-  stationId?: string;
+interface Flags extends OutputOptions, RinexFlags, DownloadFlags {
   emitRequests?: string;
   prior?: string[];
 }
@@ -36,13 +32,9 @@ function writeRequests({ windows, failedWindows }: RinexResult, folder: string):
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { windowS, stepS, systems, positionM, stationId, emitRequests: folder } = flags;
-  const options = {
-    ...given({ windowS, stepS, systems, positionM, stationId, emitRequests: folder !== undefined }),
-    ...surfaceOptionsOf(flags),
-    ...methodOptionsOf(flags),
-  };
-  const files = streamInputs(paths);
+  const { emitRequests: folder } = flags;
+  const options = { ...rinexOptionsOf(flags), emitRequests: folder !== undefined };
+  const files = [...streamInputs(paths), ...(await loadDownloads(paths, flags))];
   if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
   setFlagsFromString(SHORT_RUN_FLAGS);
   const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);
@@ -56,15 +48,8 @@ export function register(program: Command): void {
     .command("rinex")
     .description("turn a station's RINEX files and precise orbits into profiles")
     .argument("<files...>", "observations and SP3 orbits; also clocks, ANTEX, weather, navigation; or folders of them")
-    .option("--window-s <seconds>", "length of a window (default: 7200)", parseNumber)
-    .option("--step-s <seconds>", "time between the starts of windows (default: their length)", parseNumber)
-    .option("--systems <list>", "some of gps,galileo,glonass,beidou (default: all)", (text) =>
-      text.toLowerCase().split(","),
-    )
-    .option("--position-m <x,y,z>", "hold the marker at this Earth-fixed position (default: estimate it)", parseNumbers)
-    .option("--station-id <name>", "the station's name in the result (default: the marker name)")
     .option("--emit-requests <folder>", "also write each window there, as a request for raysonde retrieve")
     .addHelpText("after", "\nExample:\n  raysonde rinex ESBC*.crx.gz *.SP3.gz *.CLK.gz igs20.atx --output day.nc")
     .action(run);
-  addOutputOptions(addPriorOption(addMethodOptions(addSurfaceOptions(command))), "rinex");
+  addOutputOptions(addPriorOption(addMethodOptions(addDownloadOptions(addRinexOptions(command)))), "rinex");
 }

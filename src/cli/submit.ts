@@ -1,23 +1,29 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
-import type { SubmitOptions } from "./submit/run.js";
-
-function seconds(text: string): number {
-  const value = Number(text);
-  if (!(value > 0 && value <= 1e6)) throw new InvalidArgumentError("Expected seconds, above 0 and up to a million.");
-  return value;
-}
+import type { Command } from "commander";
+import { FORMATS } from "../results/formats.js";
+import { addDownloadOptions } from "./download-option.js";
+import { addMethodOptions } from "./method-options.js";
+import { centreOption } from "./output.js";
+import { addRinexOptions } from "./rinex-options.js";
+import { addServiceOptions, parseSeconds } from "./service-options.js";
+import type { SubmitFlags } from "./submit/run.js";
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("submit")
     .description("send requests to a running service, wait, and save the results; made for cron")
-    .argument("<files...>", "retrieval requests: JSON, a JSON array or JSON Lines, plain or gzipped")
-    .addOption(new Option("-u, --url <url>", "the service").env("RAYSONDE_URL").default("http://127.0.0.1:3000"))
+    .argument("<files...>", "retrievals or series: JSON, a JSON array or JSON Lines, plain or gzipped");
+  addServiceOptions(command)
     .option("-o, --output <folder>", "where the results go, as NAME.result.json", ".")
-    .option("-f, --format <format>", "json, csv, netcdf, covjson or svg", "json")
-    .option("-t, --timeout <seconds>", "give up retrying and waiting after this long", seconds, 900)
+    .option("-f, --format <format>", Object.keys(FORMATS).join(", "), "json")
+    .addOption(centreOption())
+    .option("-t, --timeout <seconds>", "give up retrying and waiting after this long", parseSeconds, 900)
     .option("--rinex", "the files are one station's RINEX data, with orbits, for one job")
-    .option("--again", "compute anew, even if the service has the result of the same request")
+    .option("--emit-requests", "with --rinex, keep each window's request in the JSON")
+    .option("--again", "compute anew, even if the service has the result of the same request");
+  addMethodOptions(command.optionsGroup("The method (these replace a request's own):"));
+  addDownloadOptions(
+    addRinexOptions(command.optionsGroup("A RINEX run (the windows and the name also serve a series):")),
+  )
     .addHelpText(
       "after",
       `
@@ -33,8 +39,8 @@ Exit codes, the first that applies:
 Example:
   raysonde submit --url http://127.0.0.1:3000 --output profiles examples/esbjerg.json`,
     )
-    .action(async (files: string[], options: SubmitOptions) => {
+    .action(async (files: string[], flags: SubmitFlags) => {
       const { submitFiles } = await import("./submit/run.js");
-      process.exitCode = await submitFiles(files, options);
+      process.exitCode = await submitFiles(files, flags);
     });
 }

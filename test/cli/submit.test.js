@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { clientOf, retrievalAt } from "../support/client.js";
+import { clientOf, exampleBytes, retrievalAt } from "../support/client.js";
 import { madeUpGnssFiles } from "../support/gnss/scene.js";
 import { cleanUp, raysonde, temporaryFolder, until } from "../support/service.js";
 import { freePort, startApi, startStack } from "../support/stack.js";
@@ -44,6 +44,45 @@ test("writes a result for each request, and a second run makes no new job", asyn
   expect(await jobCount("a")).toBe(1);
   await submit(files, ["--again"]);
   expect(await jobCount("a")).toBe(2);
+});
+
+test("sends a series to its route, with the flags in place of its own values", async () => {
+  const args = ["--window-s", "21600", "--station-id", "Roof", "--options", '{"outputHeightsM":[0,500]}'];
+  const files = { "day.json": exampleBytes("series.json") };
+  const { code, written } = await submit(files, args);
+  const { station, windows } = JSON.parse(written["day.result.json"]);
+  expect([code, station.id, windows.length, windows[0].profile.heightM]).toEqual([0, "Roof", 2, [0, 500]]);
+  const cost = await submit(files, [...args, "--format", "cost716", "--centre", "nga1"]);
+  expect(cost.written["day.result.cost"]).toMatch(/^ROOF .*^NGA1 /ms);
+  expect(await jobCount("Roof")).toBe(1);
+  expect(await submit(files, ["--prior", "absent"])).toMatchObject({
+    code: 2,
+    output: expect.stringMatching(/absent/),
+  });
+  expect(await submit(files, ["--systems", "gps"])).toMatchObject({
+    code: 1,
+    output: expect.stringMatching(/Add --rinex/),
+  });
+});
+
+test("passes the options of a RINEX run on, and other options make another job", async () => {
+  const files = Object.fromEntries(madeUpGnssFiles().map(({ name, bytes }) => [name, Buffer.from(bytes)]));
+  for (const [windowS, count] of [
+    ["3600", 2],
+    ["1800", 4],
+  ]) {
+    const { written } = await submit(files, [
+      "--rinex",
+      "--window-s",
+      windowS,
+      "--station-id",
+      "Mast",
+      "--method",
+      "tikhonov",
+    ]);
+    const { station, windows } = JSON.parse(written["demo.rnx.result.json"]);
+    expect([station.id, windows.length, windows[0].provenance.method]).toEqual(["Mast", count, "tikhonov"]);
+  }
 });
 
 test("a bad request gives 2 and its cause, and spares the rest", async () => {

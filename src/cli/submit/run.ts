@@ -3,23 +3,24 @@ import { mkdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../errors.js";
 import { FORMATS, type Format } from "../../results/index.js";
-import { isUnfinished, type Job } from "../../schemas/job.js";
+import type { Job } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import type { SeriesResult } from "../../schemas/series.js";
+import { rinexOnlyOptionsOf } from "../rinex-options.js";
+import { EXIT, OutOfTime, oneLine, Refusal, ServiceClient, whyFailed } from "../service-client.js";
 import { seriesWarning } from "../summary/series.js";
-import { type Parcel, retrievalParcels, rinexParcel } from "./parcels.js";
-import { OutOfTime, Refusal, Remote } from "./remote.js";
+import { jsonSubmissions, type RunFlags, rinexSubmission, type Submission } from "./submissions.js";
 
-export interface SubmitOptions {
+export interface SubmitFlags extends RunFlags {
   url: string;
   output: string;
   format: string;
+  centre?: string;
   timeout: number;
   rinex?: boolean;
   again?: boolean;
 }
 
-/** In order of precedence. 75 is EX_TEMPFAIL of sysexits.h. */
-const EXIT = { misuse: 1, tryLater: 75, refused: 2, rejected: 3 };
 const AT_ONCE = 4;
 
 function exitCodeOf(error: unknown): number {
@@ -28,19 +29,16 @@ function exitCodeOf(error: unknown): number {
   return error instanceof InputError ? EXIT.refused : EXIT.misuse;
 }
 
-const oneLine = (text: string) => text.replace(/\p{Cc}+/gu, " ");
-
-async function finishedJob(remote: Remote, parcel: Parcel, again?: boolean): Promise<Job & { earlier: boolean }> {
-  const { path, body, headers, digest } = await parcel.open();
+async function successfulJob(
+  client: ServiceClient,
+  submission: Submission,
+  again?: boolean,
+): Promise<Job & { isEarlier: boolean }> {
+  const { path, digest, ...content } = await submission.open();
   // The key comes from the content, so that a later run finds the jobs of one that was cut off.
-  const key = `submit-${again ? randomUUID() : digest}`;
-  const first = await remote.call(path, { body, headers: { ...headers, "idempotency-key": key } });
-  let job: Job = JSON.parse(String(first.bytes));
-  while (isUnfinished(job.status)) job = JSON.parse(String((await remote.call(`/v1/jobs/${job.id}`)).bytes));
-  const earlier = first.headers.has("idempotent-replayed");
-  if (job.status === "successful") return { ...job, earlier };
-  const hint = earlier ? " It was submitted before; --again runs it anew." : "";
-  throw new InputError(`Job ${job.id} ${job.error ? `failed: ${job.error.detail}` : "was dismissed."}${hint}`);
+  const job = await client.runJob(path, content, `submit-${again ? randomUUID() : digest}`);
+  if (job.status === "successful") return job;
+  throw new InputError(whyFailed(job) + (job.isEarlier ? " It was submitted before; --again runs it anew." : ""));
 }
 
 /** A reader of the folder never meets half a file. */
@@ -54,57 +52,69 @@ async function writeWhole(path: string, bytes: Buffer): Promise<void> {
   }
 }
 
-async function deliver(remote: Remote, parcel: Parcel, { output, format, again }: SubmitOptions): Promise<number> {
-  const { id, result, earlier, createdAt } = await finishedJob(remote, parcel, again);
-  const path = join(output, `${parcel.stem}.result${FORMATS[format as Format].ending}`);
+async function submitOne(
+  client: ServiceClient,
+  submission: Submission,
+  { output, format, centre, again }: SubmitFlags,
+): Promise<number> {
+  const { id, result, isEarlier, createdAt } = await successfulJob(client, submission, again);
+  const path = join(output, `${submission.resultName}.result${FORMATS[format as Format].ending}`);
   const bytes =
     format === "json"
       ? Buffer.from(`${JSON.stringify(result)}\n`)
-      : (await remote.call(`/v1/jobs/${id}/result?format=${format}`)).bytes;
+      : (await client.call(`/v1/jobs/${id}/result?format=${format}${centre ? `&centre=${centre}` : ""}`)).bytes;
   await writeWhole(path, bytes);
-  const series = result && "windows" in result ? result : undefined;
+  const series = result && "windows" in result ? (result as SeriesResult) : undefined;
   const profiles = series?.windows ?? [result as RetrievalResult];
   const grades = [...new Set(profiles.map(({ quality }) => quality.grade))];
-  console.log(oneLine(`${parcel.label}: ${grades.join(", ")} -> ${path}${earlier ? ` (submitted ${createdAt})` : ""}`));
+  console.log(
+    oneLine(`${submission.label}: ${grades.join(", ")} -> ${path}${isEarlier ? ` (submitted ${createdAt})` : ""}`),
+  );
   const warning = series && seriesWarning(series);
-  if (warning) console.error(oneLine(`raysonde: ${parcel.label}: ${warning}`));
+  if (warning) console.error(oneLine(`raysonde: ${submission.label}: ${warning}`));
   return grades.includes("rejected") || series?.failedWindows.length ? EXIT.rejected : 0;
 }
 
-/** Delivers every request that can be delivered, and gives the exit code. */
-export async function submitFiles(files: string[], options: SubmitOptions): Promise<number> {
-  if (!Object.hasOwn(FORMATS, options.format)) {
-    throw new Error(`--format is ${options.format}; expected one of ${Object.keys(FORMATS).join(", ")}.`);
+/** Submits every request that can be read, and gives the exit code. */
+export async function submitFiles(files: string[], flags: SubmitFlags): Promise<number> {
+  if (!Object.hasOwn(FORMATS, flags.format)) {
+    throw new Error(`--format is ${flags.format}; expected one of ${Object.keys(FORMATS).join(", ")}.`);
   }
-  const remote = new Remote(options.url, process.env.RAYSONDE_API_KEY?.trim(), options.timeout);
-  await mkdir(options.output, { recursive: true });
+  const client = new ServiceClient(flags.url, flags.timeout);
+  await mkdir(flags.output, { recursive: true });
+  if (!flags.rinex && (flags.download || flags.emitRequests || Object.keys(rinexOnlyOptionsOf(flags)).length)) {
+    throw new Error(
+      "--download, --emit-requests, --systems, --position-m and the surface values are for RINEX files. Add --rinex.",
+    );
+  }
   const codes = new Set<number>();
   function complain(label: string, error: Error): number {
     console.error(oneLine(`raysonde: ${label}: ${error.message}`));
     return exitCodeOf(error);
   }
 
-  const parcels = options.rinex ? [rinexParcel(files)] : [];
+  const submissions = flags.rinex ? [rinexSubmission(files, flags)] : [];
   // A pattern such as *.json also takes in the results of the last run.
-  const requestFiles = options.rinex ? [] : new Set(files.filter((file) => !file.endsWith(".result.json")));
+  const requestFiles = flags.rinex ? [] : new Set(files.filter((file) => !file.endsWith(".result.json")));
   for (const file of requestFiles) {
     try {
-      for (const parcel of await retrievalParcels(file)) parcels.push(parcel);
+      for (const submission of await jsonSubmissions(file, flags)) submissions.push(submission);
     } catch (error) {
       codes.add(complain(file, error as Error));
     }
   }
-  if (!parcels.length && !codes.size) throw new Error("These files are all results, not requests.");
+  if (!submissions.length && !codes.size) throw new Error("These files are all results, not requests.");
   const labels = new Map<string, string>();
-  for (const { stem, label } of parcels) {
-    if (labels.has(stem)) throw new Error(`${labels.get(stem)} and ${label} would get one result file. Rename one.`);
-    labels.set(stem, label);
+  for (const { resultName, label } of submissions) {
+    if (labels.has(resultName))
+      throw new Error(`${labels.get(resultName)} and ${label} would get one result file. Rename one.`);
+    labels.set(resultName, label);
   }
 
-  const waiting = parcels.values();
+  const waiting = submissions.values();
   async function takeTurns(): Promise<void> {
-    for (const parcel of waiting) {
-      codes.add(await deliver(remote, parcel, options).catch((error) => complain(parcel.label, error)));
+    for (const submission of waiting) {
+      codes.add(await submitOne(client, submission, flags).catch((error) => complain(submission.label, error)));
     }
   }
   await Promise.all(Array.from({ length: AT_ONCE }, takeTurns));

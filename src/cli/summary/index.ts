@@ -6,12 +6,12 @@ import { seriesSummary, seriesWarning } from "./series.js";
 
 export type SummaryKind = "retrieval" | "series" | "rinex" | "experiment";
 
-interface Teller<Result> {
+interface Summariser<Result> {
   summary: (result: Result, paint: Paint) => string[];
   warning: (result: Result) => string | undefined;
 }
 
-const TELLERS: { [Kind in SummaryKind]: Teller<Results[Kind]> } = {
+const SUMMARISERS: { [Kind in SummaryKind]: Summariser<Results[Kind]> } = {
   retrieval: { summary: retrievalSummary, warning: retrievalWarning },
   series: { summary: seriesSummary, warning: seriesWarning },
   rinex: { summary: seriesSummary, warning: seriesWarning },
@@ -20,8 +20,8 @@ const TELLERS: { [Kind in SummaryKind]: Teller<Results[Kind]> } = {
 
 /** A result for a person to read, 80 columns wide. */
 export const summaryOf = <Kind extends SummaryKind>(kind: Kind, result: Results[Kind], inColor: boolean): string =>
-  `${TELLERS[kind].summary(result, painter(inColor)).join("\n")}\n`;
+  `${SUMMARISERS[kind].summary(result, painter(inColor)).join("\n")}\n`;
 
 /** One line on what is amiss with a result, if anything is. */
 export const warningOf = <Kind extends SummaryKind>(kind: Kind, result: Results[Kind]): string | undefined =>
-  TELLERS[kind].warning(result);
+  SUMMARISERS[kind].warning(result);
