@@ -2,6 +2,7 @@ import { isoUtc } from "../formats/text/calendar.js";
 import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import { LEVEL_FIELDS, UNITS } from "./quantities.js";
+import type { Window } from "./timeline.js";
 
 const REFERENCING = [
   { coordinates: ["x", "y"], system: { type: "GeographicCRS", id: "http://www.opengis.net/def/crs/OGC/1.3/CRS84" } },
@@ -49,7 +50,7 @@ const PARAMETER_GROUPS = LEVEL_FIELDS.filter(({ sigmaName }) => sigmaName).map((
   members: [name, sigmaName],
 }));
 
-function coverage(result: RetrievalResult, referencing?: typeof REFERENCING) {
+function coverage(result: Window, referencing?: typeof REFERENCING) {
   const { station, quality, provenance } = result;
   const { heightM } = result.profile;
   const range = (values: number[] | undefined, dataType = "float") => ({
@@ -65,6 +66,7 @@ function coverage(result: RetrievalResult, referencing?: typeof REFERENCING) {
     "raysonde:station": station,
     "raysonde:column": quality.grade === "rejected" ? undefined : result.column,
     "raysonde:provenance": provenance,
+    "raysonde:productGrade": result.productGrade,
     domain: {
       type: "Domain",
       domainType: "VerticalProfile",
@@ -91,7 +93,7 @@ function coverage(result: RetrievalResult, referencing?: typeof REFERENCING) {
 export const retrievalCovjson = (result: RetrievalResult): string =>
   JSON.stringify({ ...coverage(result, REFERENCING), parameters: PARAMETERS, parameterGroups: PARAMETER_GROUPS });
 
-export const seriesCovjson = (windows: RetrievalResult[]): string =>
+export const seriesCovjson = (windows: Window[]): string =>
   JSON.stringify({
     type: "CoverageCollection",
     domainType: "VerticalProfile",

@@ -1,10 +1,9 @@
 import { isoUtc } from "../formats/text/calendar.js";
 import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
-import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { SimulationResult } from "../schemas/simulation.js";
 import { DELAY_FIELDS, type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
-import type { Entry } from "./timeline.js";
+import type { Entry, Window } from "./timeline.js";
 
 type Cell = string | number | boolean | undefined;
 
@@ -27,10 +26,11 @@ function writeRecords(records: Record<string, Cell>[]): string {
 const heading = ({ name, unit }: Pick<Field<unknown>, "name" | "unit">): string => name + UNITS[unit].suffix;
 
 /** One row for each height of each profile. Every row stands alone, so that no filter can part it from its grade. */
-export function profilesCsv(results: RetrievalResult[]): string {
+export function profilesCsv(results: Window[]): string {
   const header = [
     ...["station", "time", "grade", "flags", "latitude_deg", "longitude_deg", "height_m", "altitude_m"],
     ...TABLE_FIELDS.map(heading),
+    "product_grade",
   ];
   const rows = results.flatMap((result) => {
     const { id, latitudeDeg, longitudeDeg, altitudeM } = result.station;
@@ -41,6 +41,7 @@ export function profilesCsv(results: RetrievalResult[]): string {
       heightM,
       Number((altitudeM + heightM).toFixed(3)),
       ...values.map((value) => (Array.isArray(value) ? value[i] : value)),
+      result.productGrade,
     ]);
   });
   return writeRows([header, ...rows]);

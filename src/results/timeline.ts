@@ -2,14 +2,15 @@ import { parseTimeS } from "../earth/iso-time.js";
 import { stationName } from "../formats/wording.js";
 import type { Station } from "../schemas/fields.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
-import type { Positioning } from "../schemas/rinex.js";
-import type { SeriesResult, SlantDelays, ZenithDelaySeries } from "../schemas/series.js";
+import type { RinexResult } from "../schemas/rinex.js";
+import type { SeriesWindow, SlantDelays, ZenithDelaySeries } from "../schemas/series.js";
+
+export type Window = RetrievalResult & Partial<Pick<SeriesWindow, "start" | "end" | "productGrade">>;
 
 /** Some windows of one station. A series, a RINEX run, and a single retrieval in a list all fit. */
-export interface StationSpan extends Partial<Omit<SeriesResult, "station" | "windows">> {
+export interface StationSpan extends Partial<Omit<RinexResult, "station" | "windows">> {
   station: Station;
-  windows: (RetrievalResult & { start?: string; end?: string })[];
-  positioning?: Positioning;
+  windows: Window[];
 }
 
 export const DELAY_STEP_S = 300;
@@ -32,7 +33,7 @@ export interface Slant {
 /** A window with the delays that take its grade: those within it that are nearer to its middle than to another's. */
 export interface Entry {
   span: StationSpan;
-  window: RetrievalResult;
+  window: Window;
   unixS: number;
   startUnixS: number;
   endUnixS: number;

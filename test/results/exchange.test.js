@@ -143,6 +143,12 @@ describe("COST-716", () => {
     });
   });
 
+  test("names the grade of the orbits, in a header for each", async () => {
+    const windows = run.windows.map((window, i) => ({ ...window, productGrade: ["rapid", "broadcast"][i] }));
+    const blocks = readCost(await text([{ ...run, windows }], "cost716"));
+    expect(blocks.map(({ head }) => head[5].slice(50, 70).trim())).toEqual(["RAPID", "BROADCAST"]);
+  });
+
   test("starts a new header at midnight, and where a station has moved", async () => {
     const moved = shifted(run, 13, { positionM: run.station.positionM.map((x) => x + 2) });
     const blocks = readCost(await text([shifted(run, 11), moved], "cost716"));

@@ -70,6 +70,19 @@ describe("CSV", () => {
     });
   });
 
+  test("tells what the passes added", async () => {
+    const [row] = await rows("retrieval", good);
+    expect(
+      ["water_below_1500m_mm", "vapor_mean_height_without_passes_sigma_m", "refractivity_without_passes_n_units"].map(
+        (name) => Number(row[name]),
+      ),
+    ).toEqual([
+      good.column.waterBelow1500Mm,
+      good.withoutPasses.column.vaporMeanHeightSigmaM,
+      good.withoutPasses.profile.refractivity[0],
+    ]);
+  });
+
   test("has the grade on every row, and no numbers for a rejected window", async () => {
     const table = await rows("rinex", day);
     expect(table).toHaveLength(3 * day.windows[0].profile.heightM.length);
@@ -202,6 +215,13 @@ describe("summaries", () => {
       expect(summaryOf(kind, result, false)).not.toMatch(/.{81}|NaN|undefined/);
     }
     expect(summaryOf("retrieval", hostile, false).replaceAll("\n", "")).not.toMatch(/\p{Cc}/u);
+  });
+
+  test("set the vapour's mean height beside that without the passes", () => {
+    const [own, alone] = [good, good.withoutPasses].map(
+      ({ column }) => `${column.vaporMeanHeightM.toFixed(0)} ± ${column.vaporMeanHeightSigmaM.toFixed(0)}`,
+    );
+    expect(summaryOf("retrieval", good, false)).toMatch(new RegExp(`vapour, m +${own} +${alone}\n`));
   });
 
   test("show no numbers of a rejected profile or window", () => {

@@ -4,6 +4,7 @@ import { toEarthFixedM } from "../../earth/ellipsoid.js";
 import { geoidHeightM } from "../../earth/geoid.js";
 import { norm, subtract } from "../../earth/vector.js";
 import type { Station } from "../../schemas/fields.js";
+import type { ProductGrade } from "../../schemas/products.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { Positioning } from "../../schemas/rinex.js";
 import { DELAY_STEP_S, type Delay, type Entry, nearest, type Slant } from "../timeline.js";
@@ -22,11 +23,13 @@ export interface Epoch extends Delay {
   slants: Slant[];
 }
 
-/** One station at one place within one UTC day, which is all that a header of these formats can speak for. */
+/** One station, place, grade of orbits and UTC day: all that a header of these formats can speak for. */
 export interface Block {
   name: string;
   station: Station;
   positioning?: Positioning;
+  productGrade?: ProductGrade;
+  hasOceanLoading: boolean;
   ellipsoidHeightM: number;
   antennaPositionM: number[];
   /** In order of time, and never empty. */
@@ -77,11 +80,15 @@ function epochsOf(entries: Entry[], i: number): Epoch[] {
   return epochs;
 }
 
-function placeOf({ span: { station, positioning } }: Entry): Omit<Block, "name" | "epochs"> {
+function placeOf({
+  span: { station, positioning, files = [] },
+  window: { productGrade },
+}: Entry): Omit<Block, "name" | "epochs"> {
   const ellipsoidHeightM =
     positioning?.ellipsoidHeightM ?? station.altitudeM + geoidHeightM(station.latitudeDeg, station.longitudeDeg);
   const antennaPositionM = station.positionM ?? toEarthFixedM({ ...station, ellipsoidHeightM });
-  return { station, positioning, ellipsoidHeightM, antennaPositionM };
+  const hasOceanLoading = files.some(({ usedFor }) => usedFor?.includes("oceanLoading"));
+  return { station, positioning, productGrade, hasOceanLoading, ellipsoidHeightM, antennaPositionM };
 }
 
 const dayOf = ({ unixS }: Epoch): number => Math.floor(unixS / SECONDS_PER_DAY);
@@ -98,8 +105,9 @@ export function blocksOf(timelines: Map<string, Entry[]>): Block[] {
     let block: Block | undefined;
     for (const { place, epoch } of placed.sort((a, b) => a.epoch.unixS - b.epoch.unixS)) {
       const movedM = block ? norm(subtract(block.antennaPositionM, place.antennaPositionM)) : 0;
-      const sameAntenna = block?.positioning?.antenna === place.positioning?.antenna;
-      if (!block || dayOf(block.epochs[0]) !== dayOf(epoch) || movedM > SAME_PLACE_M || !sameAntenna) {
+      const isAlike =
+        block?.positioning?.antenna === place.positioning?.antenna && block?.productGrade === place.productGrade;
+      if (!block || dayOf(block.epochs[0]) !== dayOf(epoch) || movedM > SAME_PLACE_M || !isAlike) {
         block = { name, ...place, epochs: [] };
         blocks.push(block);
       }

@@ -51,7 +51,7 @@ const [NORTH_SOUTH, EAST_WEST] = [5, 6];
 const SYSTEM_CODES: Record<string, number | undefined> = { G: 401, R: 402, E: 403, C: 404, J: 405 };
 /** Flag tables 033038 and 033093, which count bits from the highest. */
 const SYSTEM_BITS: Partial<Record<GnssSystem, number>> = { galileo: 2, glonass: 3, gps: 4 };
-const [POOR_BIT, SENSORS_BIT] = [1, 5];
+const [POOR_BIT, SENSORS_BIT, OCEAN_LOADING_BIT] = [1, 5, 7];
 
 const MOST_SUBSETS = 500;
 
@@ -92,6 +92,7 @@ const gradient = (direction: number, valueMm?: number, sigmaMm?: number): Datum[
 function zenithSubsets(block: Block, name: string): Datum[][] {
   const periodMin = stepS(block) / 60;
   const systems = (block.positioning?.systems ?? []).map((system) => SYSTEM_BITS[system]);
+  const ownBits = [...systems, block.hasOceanLoading && OCEAN_LOADING_BIT];
   return block.epochs.map((epoch) => [
     B.name(name),
     ...dateAndTime(timeParts(epoch.unixS + 30).slice(0, 5)),
@@ -99,7 +100,7 @@ function zenithSubsets(block: Block, name: string): Datum[][] {
     B.timeMeaning(MONITORING_PERIOD),
     B.periodMin(periodMin),
     ...weather(epoch),
-    flags(10, [epoch.isDegraded && POOR_BIT, ...systems, epoch.pressureHpa !== undefined && SENSORS_BIT]),
+    flags(10, [epoch.isDegraded && POOR_BIT, ...ownBits, epoch.pressureHpa !== undefined && SENSORS_BIT]),
     ...missing(16), // 008022, the count of satellites
     ...path(0, 90, epoch.totalM, epoch.totalSigmaM),
     ...UNUSED_PATHS,

@@ -8,7 +8,15 @@ import { eastLongitudeDeg, fixed, left, satelliteOf, siteCodes } from "./fields.
 
 const RULE = "-".repeat(100);
 /** The bits of the product confidence data, in the header and in a sample. */
-const HEADER_BITS = { sensors: 0x10, centredTimes: 0x20, gps: 0x40, glonass: 0x80, galileo: 0x100, beidou: 0 };
+const HEADER_BITS = {
+  oceanLoading: 0x4,
+  sensors: 0x10,
+  centredTimes: 0x20,
+  gps: 0x40,
+  glonass: 0x80,
+  galileo: 0x100,
+  beidou: 0,
+};
 const SAMPLE_BITS = { unknownSatelliteCount: 0x1f, measuredPressure: 0x20, poor: 0x40 };
 /** A slant delay has seven columns of millimetres with one decimal. */
 const MOST_SLANT_M = 99.9999;
@@ -21,11 +29,12 @@ function dateTime(unixS: number): string {
   return `${day}-${month.toUpperCase()}-${year} ${time}`;
 }
 
-function headerBits({ positioning, epochs }: Block): string {
+function headerBits(block: Block): string {
+  const { positioning, epochs } = block;
   if (!positioning) return "FFFFFFFF";
   const systems = positioning.systems.reduce((bits, system) => bits | HEADER_BITS[system], 0);
   const sensors = epochs.some(({ pressureHpa }) => pressureHpa) ? HEADER_BITS.sensors : 0;
-  return hex(HEADER_BITS.centredTimes | systems | sensors);
+  return hex(HEADER_BITS.centredTimes | systems | sensors | (block.hasOceanLoading ? HEADER_BITS.oceanLoading : 0));
 }
 
 function headerLines(block: Block, code: string, centre: string | undefined): string[] {
@@ -42,7 +51,7 @@ function headerLines(block: Block, code: string, centre: string | undefined): st
         .map((heightM) => fixed(heightM, 12, 3))
         .join(""),
     texts(dateTime(epochs[0].unixS), dateTime(Date.now() / 1000)),
-    texts(centre ?? "XXXX", `RAYSONDE V${VERSION}`, "UNKNOWN", sensors),
+    texts(centre ?? "XXXX", `RAYSONDE V${VERSION}`, block.productGrade?.toUpperCase() ?? "UNKNOWN", sensors),
     [stepS(block), lengthS, lengthS].map((spanS) => fixed(spanS / 60, 5, 0)).join(""),
     headerBits(block),
     fixed(epochs.length, 4, 0),

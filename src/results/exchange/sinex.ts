@@ -167,12 +167,14 @@ export function sinexTro(blocks: Block[], { centre = "XXX" }: RenderQuery): stri
     Number.NEGATIVE_INFINITY,
   );
   const contents = new Set(blocks.map(({ name }) => name)).size === 1 ? shortCodeOf(blocks[0]) : "MIX";
+  const grades = [...new Set(blocks.flatMap(({ productGrade }) => productGrade ?? []))];
   const degraded = blocks.flatMap((block) => degradedSpans(block).map((span) => `${codeOf(block)} ${span} DEGRADED`));
   return [
     `%=TRO 2.00 ${agency} ${epochText(Date.now() / 1000)} ${agency} ${epochText(firstS)} ${epochText(lastS)} P ${contents}`,
     ...section("FILE/REFERENCE", "INFO_TYPE_________ INFO________________________________________________________", [
       "OUTPUT             Zenith delays, gradients, water vapour and slant delays",
       `SOFTWARE           Raysonde ${VERSION}`,
+      ...(grades.length ? [`INPUT              Orbits and clocks: ${grades.join(", ")}`] : []),
     ]),
     // The format has no place for a grade.
     ...(degraded.length ? section("FILE/COMMENT", "STATION__ __FIRST_______ __LAST________ GRADE___", degraded) : []),

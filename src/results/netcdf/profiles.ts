@@ -15,7 +15,7 @@ export const doubles = (name: string, dimensions: string[], values: number[], at
 });
 
 /** Files join only if their shapes agree, so a text has this many bytes whatever it holds. A name has 100 letters. */
-const TEXT_BYTES = { station: 400, profile: 424, flags: 512, flag_details: 2048 };
+const TEXT_BYTES = { station: 400, profile: 424, flags: 512, product_grade: 16, flag_details: 2048 };
 const ELLIPSIS = "…";
 
 /** Classic netCDF has no strings: these are rows of bytes along a dimension of their own. */

@@ -60,6 +60,8 @@ export function seriesNetcdf(entries: Entry[], spans: readonly StationSpan[]): U
     values: Int32Array.from(entries, ({ unixS }) => Math.floor(unixS / 60)),
   });
   addTexts(dataset, "station", [], [name], { long_name: "station name", cf_role: "timeseries_id" });
+  const grades = windows.map(({ productGrade = "" }) => productGrade);
+  addTexts(dataset, "product_grade", ["time"], grades, { long_name: "grade of the orbits and clocks" });
   addDelays(dataset, entries);
   const findings = spans.flatMap(({ flags = [] }) => flags.map(({ code, detail }) => printable(`${code}: ${detail}`)));
   const failures = spans.flatMap(({ failedWindows = [] }) => failedWindows.map(({ time }) => isoUtc(time)));
