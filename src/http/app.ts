@@ -26,6 +26,7 @@ import { jobRoutes } from "./routes/jobs.js";
 import { listRoutes } from "./routes/lists.js";
 import { metricsRoute } from "./routes/metrics.js";
 import { priorRoutes } from "./routes/priors.js";
+import { productRoutes } from "./routes/products.js";
 import { submissionRoutes } from "./routes/submissions.js";
 import { compileValidator } from "./validation.js";
 
@@ -93,7 +94,8 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
   }
   await app.register(async (guarded) => {
     await guard(guarded, keys, settings);
-    for (const routes of [submissionRoutes, batchRoute, listRoutes, jobRoutes, priorRoutes]) routes(guarded, context);
+    for (const routes of [submissionRoutes, batchRoute, listRoutes, jobRoutes, priorRoutes, productRoutes])
+      routes(guarded, context);
     metricsRoute(guarded, renderMetrics);
   });
   return app;

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 
 /** The id of the examples' station, the name of their prior, and what stands for a job's id. */
 export const EXAMPLE_NAME = "example";
@@ -17,6 +18,12 @@ function request(name: string): object {
 export function exampleRinexFiles(): Record<string, string> {
   const names = readdirSync(new URL("rinex", FOLDER));
   return Object.fromEntries(names.map((name) => [name, readFileSync(new URL(`rinex/${name}`, FOLDER), "base64")]));
+}
+
+/** Made-up orbits, moved to a year in which they can serve none of the owner's real jobs. */
+export function exampleProductFiles(): Record<string, string> {
+  const orbits = String(gunzipSync(readFileSync(new URL("rinex/demo.sp3.gz", FOLDER))));
+  return { "made-up.sp3": btoa(orbits.replace(/^(#dP|\* {2})2024/gm, (_, start) => `${start}1984`)) };
 }
 
 /** A body that works, by operation and media type; for a form, its options. */

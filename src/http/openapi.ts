@@ -4,7 +4,7 @@ import type { FastifyInstance } from "fastify";
 import { Ascent } from "../schemas/ascent.js";
 import { ExperimentOptions, ExperimentRequest, ExperimentResult } from "../schemas/experiment.js";
 import { Station } from "../schemas/fields.js";
-import { BatchOutcome, Job, JobSummary, StoredPrior } from "../schemas/job.js";
+import { BatchOutcome, JOBS_BY_KIND, Job, JobSummary, StoredPrior } from "../schemas/job.js";
 import { ProfileEntry } from "../schemas/listing.js";
 import { BendingPass, CarrierPhasePass, DopplerPass, ExcessPathPass } from "../schemas/passes.js";
 import { PriorSummary } from "../schemas/prior.js";
@@ -12,10 +12,14 @@ import { Problem } from "../schemas/problem.js";
 import { RetrievalRequest } from "../schemas/retrieval-request.js";
 import { Column, Diagnostics, Profile, Quality, RetrievalResult } from "../schemas/retrieval-result.js";
 import { RinexOptions, RinexResult } from "../schemas/rinex.js";
+import { SeriesRequest, SeriesResult } from "../schemas/series.js";
 import { SimulationRequest, SimulationResult } from "../schemas/simulation.js";
+import { ProductsResult, StoredProduct } from "../schemas/stored-products.js";
 import { VERSION } from "../version.js";
-import { EXAMPLE_NAME, exampleBodies, exampleRinexFiles } from "./examples.js";
+import { EXAMPLE_NAME, exampleBodies, exampleProductFiles, exampleRinexFiles } from "./examples.js";
 import { prepareExample } from "./try-it-out.js";
+
+const jobName = (kind: string) => `${kind[0].toUpperCase()}${kind.slice(1)}Job`;
 
 /** The schemas that the document names, and refers to wherever they recur. */
 const COMPONENTS = {
@@ -23,16 +27,27 @@ const COMPONENTS = {
   ...{ RetrievalResult, Profile, Column, Quality, Diagnostics, ProfileEntry },
   ...{ SimulationRequest, SimulationResult, Ascent, PriorSummary, StoredPrior },
   ...{ ExperimentRequest, ExperimentOptions, ExperimentResult, RinexOptions, RinexResult },
+  ...{ SeriesRequest, SeriesResult, StoredProduct, ProductsResult },
   ...{ Job, JobSummary, BatchOutcome, Problem },
+  ...Object.fromEntries(JOBS_BY_KIND.map(({ kind, schema }) => [jobName(kind), schema])),
 };
 const NAMES = new Map(Object.entries(COMPONENTS).map(([name, schema]) => [JSON.stringify(schema), name]));
 
 function withReferences<T>(whole: T): T {
-  const refer = (key: string, value: { type?: unknown } | null) => {
-    const name = key !== "" && value?.type === "object" && NAMES.get(JSON.stringify(value));
+  const refer = (key: string, value: { type?: unknown; anyOf?: unknown } | null) => {
+    const name = key !== "" && (value?.type === "object" || value?.anyOf) && NAMES.get(JSON.stringify(value));
     return name ? { $ref: `${name}#` } : value;
   };
   return JSON.parse(JSON.stringify(whole, refer));
+}
+
+/** Generators of clients tell the kinds of job apart by a discriminator, which TypeBox has no word for. */
+function withDiscriminator<T extends { components?: { schemas?: Record<string, object> } }>(document: T): T {
+  const schemas = document.components?.schemas ?? {};
+  const { anyOf, ...job } = schemas.Job as { anyOf: object[] };
+  const mapping = Object.fromEntries(JOBS_BY_KIND.map(({ kind }) => [kind, `#/components/schemas/${jobName(kind)}`]));
+  schemas.Job = { ...job, oneOf: anyOf, discriminator: { propertyName: "kind", mapping } };
+  return document;
 }
 
 interface Operation {
@@ -60,7 +75,7 @@ const DESCRIPTION = `Refractivity, humidity and precipitable water from GNSS pas
 All work is a job: submitting answers 202, or 200 with the finished job under \`Prefer: wait=N\`. Bodies may be gzipped. \
 Errors are RFC 9457 problems.
 
-In Swagger UI, a job, station or prior named \`${EXAMPLE_NAME}\` is first made from the examples, and a form with \
+In Swagger UI, a job, station, prior or product named \`${EXAMPLE_NAME}\` is first made from the examples, and a form with \
 no file gets made-up ones, so that every route can be tried on a fresh service.`;
 
 /** Describes the routes added after it, and serves Swagger UI at /docs. */
@@ -75,7 +90,7 @@ export async function registerDocs(app: FastifyInstance): Promise<void> {
         description: DESCRIPTION,
         license: { name: "MIT", identifier: "MIT" },
       },
-      tags: ["Work", "Jobs", "Profiles", "Priors", "Monitoring"].map((name) => ({ name })),
+      tags: ["Work", "Jobs", "Profiles", "Priors", "Products", "Monitoring"].map((name) => ({ name })),
       components: {
         securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "If the service has keys." } },
       },
@@ -83,9 +98,11 @@ export async function registerDocs(app: FastifyInstance): Promise<void> {
     },
     refResolver: { buildLocalReference: (schema) => String(schema.$id) },
     transform: ({ schema, url }) => ({ url, schema: schema && withReferences(schema) }),
-    transformObject: (document) => withExamples("openapiObject" in document ? document.openapiObject : {}),
+    transformObject: (document) =>
+      withDiscriminator(withExamples("openapiObject" in document ? document.openapiObject : {})),
   });
   app.get("/docs/example-rinex", { schema: { hide: true } }, async () => exampleRinexFiles());
+  app.get("/docs/example-products", { schema: { hide: true } }, async () => exampleProductFiles());
   await app.register(swaggerUi, {
     routePrefix: "/docs",
     theme: { title: "Raysonde API" },

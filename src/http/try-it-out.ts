@@ -18,16 +18,21 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
     return (await json<{ paths: Paths }>("/docs/json")).paths[path][method].requestBody.content[type].example;
   }
   const ascents = async () => String(await exampleOf("/v1/priors/{name}", "put", "text/plain"));
+  async function addFiles(form: FormData, path: string): Promise<FormData> {
+    for (const [name, base64] of Object.entries(await json<Record<string, string>>(path))) {
+      form.append("files", new Blob([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))]), name);
+    }
+    return form;
+  }
 
   const form = request.body;
   if (form instanceof FormData && form.getAll("files").every((file) => typeof file === "string")) {
     form.delete("files");
     // Made-up soundings must not replace a prior that is in use.
     if (collection === "experiments" || example) form.append("files", new Blob([await ascents()]), "ascents.jsonl");
-    if (collection !== "rinex") return request;
-    for (const [name, base64] of Object.entries(await json<Record<string, string>>("/docs/example-rinex"))) {
-      form.append("files", new Blob([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))]), name);
-    }
+    if (collection === "rinex") await addFiles(form, "/docs/example-rinex");
+    if (collection === "products") await addFiles(form, "/docs/example-products");
+    return request;
   }
   if (!example || request.method === "PUT") return request;
 
@@ -35,6 +40,16 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
   if (collection === "priors") {
     const { status } = await fetch(request.url, { headers });
     if (status === 404) await fetch(request.url, { method: "PUT", headers, body: await ascents() });
+    return request;
+  }
+  if (collection === "products") {
+    const body = await addFiles(new FormData(), "/docs/example-products");
+    const job = await json<{ result?: { stored: { id: string }[] } }>("/v1/products", {
+      method: "POST",
+      headers,
+      body,
+    });
+    if (job.result) request.url = request.url.replace("/products/example", `/products/${job.result.stored[0].id}`);
     return request;
   }
   const body = JSON.stringify(await exampleOf("/v1/retrievals", "post", "application/json"));

@@ -12,6 +12,7 @@ import { type Accepted, accept, claimKey, type Draft } from "./store/accept.js";
 import { finish, remove } from "./store/lifecycle.js";
 import { getJob, latestEntry, listJobs } from "./store/lookup.js";
 import { deletePrior, describePrior, listPriors } from "./store/priors.js";
+import { deleteProduct, getProduct, listProducts } from "./store/products.js";
 import type { JobRecord } from "./store/record.js";
 import { probe } from "./store/room.js";
 import { deleteStation, getStation, listStations, listWindows, putStation } from "./store/stations.js";
@@ -32,6 +33,7 @@ const bindStore = (link: RedisLink) => ({
   latest: link.bind(latestEntry),
   stats: link.bind(readStats),
   priors: { get: link.bind(describePrior), list: link.bind(listPriors), delete: link.bind(deletePrior, "write") },
+  products: { get: link.bind(getProduct), list: link.bind(listProducts), delete: link.bind(deleteProduct, "write") },
   stations: {
     get: link.bind(getStation),
     list: link.bind(listStations),

@@ -28,6 +28,7 @@ export interface Kind {
 
 const PriorUpload = Closed({ name: PriorName });
 const ExperimentUpload = Closed({ options: Type.Optional(ExperimentOptions) });
+const ProductsUpload = Closed({});
 const RinexUpload = Closed({ options: Type.Optional(RinexOptions) });
 
 const priorNamed = (name: string | undefined, pointer: string) =>
@@ -104,9 +105,20 @@ export const KINDS: Record<JobKind, Kind> = {
       return { subject: { stationId: options?.stationId }, uses: priorNamed(options?.prior, "") };
     },
     async run({ request, files }, context) {
-      const { processRinex } = await import("../gnss/process.js");
-      const result = processRinex(files, check(RinexUpload, request).options ?? {}, context);
+      const { processWithProducts } = await import("./run/rinex.js");
+      const result = await processWithProducts(files, check(RinexUpload, request).options ?? {}, context);
       return { result, profiles: result.windows };
+    },
+  },
+  products: {
+    lane: "long",
+    admit({ request }) {
+      check(ProductsUpload, request);
+      return {};
+    },
+    async run({ files }, context) {
+      const { storeProducts } = await import("./run/store-products.js");
+      return { result: await storeProducts(files, context) };
     },
   },
 };

@@ -121,7 +121,7 @@ export class LaneWorker {
     }, REPORT_MS);
     this.running.add(stop);
     try {
-      const task: JobTask = { kind, request, files, priorId };
+      const task: JobTask = { kind, request, files, priorId, productSettings: this.context.settings.products };
       return await this.sandbox.run<Success>(task, storeCalls(this.redis, record, trace), stop.signal);
     } catch (error) {
       if (wanted) throw error;

@@ -1,4 +1,5 @@
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
+import { checkMirrorUrl, DEFAULT_MIRROR_URL } from "../download/mirror.js";
 import { MS_PER_DAY } from "../earth/constants.js";
 
 export const LANES = ["retrieval", "short", "long"] as const;
@@ -27,6 +28,15 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env) {
   }
   const flag = (name: string) => ["true", "1"].includes(choice(name, ["true", "false", "1", "0"], text(name) ?? "0"));
 
+  function mirrorUrl(): string {
+    try {
+      return checkMirrorUrl(text("RAYSONDE_MIRROR_URL") ?? DEFAULT_MIRROR_URL);
+    } catch (error) {
+      throw new Error(`RAYSONDE_MIRROR_URL: ${(error as Error).message}`);
+    }
+  }
+
+  const dataDir = resolve(text("RAYSONDE_DATA_DIR") ?? ".raysonde");
   const timeoutMs = durationMs("RAYSONDE_JOB_TIMEOUT_S", 120, 0.01);
   const mostQueuedUploads = number("RAYSONDE_MAX_QUEUED_LONG", 100, 1, 1e6);
   const mostQueued = number("RAYSONDE_MAX_QUEUED", 100_000, 1, 1e8);
@@ -39,7 +49,7 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env) {
     apiKeys: text("RAYSONDE_API_KEYS"),
     apiKeysFile: text("RAYSONDE_API_KEYS_FILE"),
     allowAnonymous: flag("RAYSONDE_ALLOW_ANONYMOUS"),
-    dataDir: resolve(text("RAYSONDE_DATA_DIR") ?? ".raysonde"),
+    dataDir,
     logLevel: choice("RAYSONDE_LOG_LEVEL", levels, text("RAYSONDE_LOG_LEVEL") ?? "info"),
     redis: {
       url: text("REDIS_URL"),
@@ -51,6 +61,12 @@ export function readSettings(env: NodeJS.ProcessEnv = process.env) {
     },
     replicaCount: number("RAYSONDE_MIN_REPLICAS", 0, 0, 10),
     retentionMs: Math.round(MS_PER_DAY * number("RAYSONDE_RETENTION_DAYS", 30, 0.00001, 36_500, false)),
+    products: {
+      retentionMs: Math.round(MS_PER_DAY * number("RAYSONDE_PRODUCT_RETENTION_DAYS", 30, 0.00001, 36_500, false)),
+      download: flag("RAYSONDE_DOWNLOAD"),
+      mirrorUrl: mirrorUrl(),
+      cacheDir: resolve(text("RAYSONDE_CACHE_DIR") ?? join(dataDir, "cache")),
+    },
     mostJsonBytes: Math.round(MB * number("RAYSONDE_MAX_JSON_MB", 128, 0.001, 400, false)),
     mostUploadBytes: Math.round(MB * number("RAYSONDE_MAX_UPLOAD_MB", 256, 0.001, 500, false)),
     mostRequestsPerMinute: number("RAYSONDE_MAX_REQUESTS_PER_MINUTE", 60_000, 1, 1e9),

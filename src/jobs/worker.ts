@@ -6,7 +6,8 @@ import { LaneWorker } from "./lane-worker.js";
 import { LaneQueue } from "./queue.js";
 import { watchRedis } from "./redis/audit.js";
 import { connect, withDeadline } from "./redis/connection.js";
-import type { Settings } from "./settings.js";
+import { refreshStations } from "./refresh.js";
+import { LANES, type Settings } from "./settings.js";
 import { sweep } from "./store/lifecycle.js";
 import { oldestOpenIds, turnOf } from "./store/lookup.js";
 import { heartbeat } from "./store/stats.js";
@@ -36,10 +37,12 @@ export function startWorker(
   }
   repeat(() => heartbeat(redis, id, settings.lanes, true));
   repeat(() => sweep(redis));
+  const queues = Object.fromEntries(LANES.map((lane) => [lane, new LaneQueue(lane, redis, report)]));
+  repeat(() => refreshStations(redis, queues, settings));
   const { heartbeatFile } = settings;
   if (heartbeatFile) repeat(() => writeFile(heartbeatFile, id).catch(({ message }) => log.warn(message)));
   for (const lane of settings.lanes) {
-    const queue = new LaneQueue(lane, redis, report);
+    const queue = queues[lane];
     repeat(async () => {
       const ids = await queue.lacking(await oldestOpenIds(redis, lane, OLDEST_CHECKED));
       await queue.add(await Promise.all(ids.map(async (id) => ({ id, turn: await turnOf(redis, id) }))));

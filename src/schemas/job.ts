@@ -7,13 +7,24 @@ import { Grade, RetrievalResult } from "./retrieval-result.js";
 import { RinexResult } from "./rinex.js";
 import { SeriesResult } from "./series.js";
 import { SimulationResult } from "./simulation.js";
+import { ProductsResult } from "./stored-products.js";
 
 const { Optional } = Type;
 
 export const MOST_BATCH_ITEMS = 1000;
 
-export const JobKind = Choice(["retrieval", "simulation", "prior", "experiment", "rinex", "series"]);
-export type JobKind = Type.Static<typeof JobKind>;
+/** The result of each kind of job. */
+const RESULTS = {
+  retrieval: RetrievalResult,
+  simulation: SimulationResult,
+  prior: PriorSummary,
+  experiment: ExperimentResult,
+  rinex: RinexResult,
+  series: SeriesResult,
+  products: ProductsResult,
+};
+export type JobKind = keyof typeof RESULTS;
+export const JobKind = Choice(Object.keys(RESULTS) as JobKind[]);
 
 export const JobStatus = Choice(["accepted", "running", "successful", "failed", "dismissed"]);
 export type JobStatus = Type.Static<typeof JobStatus>;
@@ -40,15 +51,26 @@ export const JobSummary = Closed(
 );
 export type JobSummary = Type.Static<typeof JobSummary>;
 
-export const JobResult = Type.Union(
-  [RetrievalResult, SimulationResult, PriorSummary, ExperimentResult, RinexResult, SeriesResult],
-  {
-    description: "The result of a successful job, by its kind.",
-  },
-);
+export const JobResult = Type.Union(Object.values(RESULTS), {
+  description: "The result of a successful job, by its kind.",
+});
 
-export const Job = Closed({ ...JobSummary.properties, result: Optional(JobResult) }, "A job.");
-export type Job = Type.Static<typeof Job>;
+/** A schema for each kind, so that the kind tells the type of the result. */
+export const JOBS_BY_KIND = JobKind.enum.map((kind) => {
+  const schema = Closed(
+    { ...JobSummary.properties, kind: Type.Literal(kind), result: Optional(RESULTS[kind]) },
+    `A job of kind ${kind}.`,
+  );
+  return { kind, schema };
+});
+
+export const Job = Type.Union(
+  JOBS_BY_KIND.map(({ schema }) => schema),
+  { description: "A job." },
+);
+export type Job = {
+  [Kind in JobKind]: Omit<JobSummary, "kind"> & { kind: Kind; result?: Type.Static<(typeof RESULTS)[Kind]> };
+}[JobKind];
 
 export const BatchItem = Closed({
   index: Type.Integer({ description: "Place in the batch, from 0. Blank lines do not count." }),

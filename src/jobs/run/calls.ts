@@ -6,6 +6,7 @@ import type { Remote } from "../sandbox/messages.js";
 import { fetchPiece, storePiece } from "../store/files.js";
 import { getJob, listJobs } from "../store/lookup.js";
 import { priorData, priorIdOf } from "../store/priors.js";
+import { productsFor } from "../store/products.js";
 import type { JobRecord } from "../store/record.js";
 import { listWindows, readStation, type WindowQuery } from "../store/stations.js";
 import { readValue } from "../store/values.js";
@@ -37,6 +38,8 @@ export function storeCalls(redis: Redis, { id, owner, stationId = "" }: JobRecor
       trace.stationRevision ??= revision;
       return memory;
     },
+    hasProducts: async () => (await redis.exists(keyOf("products", owner))) === 1,
+    products: (fromMs: number, toMs: number) => productsFor(redis, owner, fromMs, toMs),
     windows: (query: WindowQuery) => listWindows(redis, owner, stationId, query),
     profileEntries: (query: JobQuery) => listJobs(redis, owner, query, true),
     job: (jobId: string) => getJob(redis, owner, jobId),

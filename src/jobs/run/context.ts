@@ -5,12 +5,14 @@ import type { ProfileQuery } from "../../schemas/listing.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import { ProblemError } from "../problems.js";
 import { profilesIn } from "../profiles.js";
+import type { Settings } from "../settings.js";
 import type { StoredFile } from "../store/files.js";
 import { unpackJson } from "../store/json.js";
 import type { StationMemory } from "../store/stations.js";
 import { PIECE_BYTES } from "../store/values.js";
 import type { Store } from "./calls.js";
 import { loadPrior } from "./priors.js";
+import { Products } from "./products.js";
 
 export interface Span {
   fromUnixS: number;
@@ -24,9 +26,15 @@ export const lost = (what: string): ProblemError =>
 export class RunContext {
   /** The prior that the job was accepted with. */
   prior?: Prior;
+  readonly products: Products;
   private reportedPercent = 0;
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    productSettings: Settings["products"],
+  ) {
+    this.products = new Products(store, this, productSettings);
+  }
 
   readonly onProgress = (fraction: number): void => {
     const percent = Math.min(99, Math.floor(100 * fraction));

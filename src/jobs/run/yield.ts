@@ -5,6 +5,7 @@ import type { Grade, RetrievalResult } from "../../schemas/retrieval-result.js";
 import { piecesOf, type StoredFile } from "../store/files.js";
 import { packJson } from "../store/json.js";
 import type { PackedStation, Success } from "../store/outcome.js";
+import { type ProductRecord, packProduct } from "../store/products.js";
 import { RECORD_VERSION, type Subject, timeMs } from "../store/record.js";
 
 /** What a job leaves of its station. */
@@ -31,6 +32,7 @@ export interface Yield {
   /** Keeps the job's record for no longer than this. */
   keepMs?: number;
   prior?: Prior;
+  products?: ProductRecord[];
   station?: StationChange;
 }
 
@@ -67,7 +69,7 @@ function packStation({ state, summary, windows, files = [], ...times }: StationC
   };
 }
 
-export function packYield({ result, profiles = [], grade, keepMs, prior, station }: Yield): Success {
+export function packYield({ result, profiles = [], grade, keepMs, prior, products, station }: Yield): Success {
   const grades: Success["grades"] = {};
   for (const { quality } of station?.windows ?? profiles) grades[quality.grade] = (grades[quality.grade] ?? 0) + 1;
   return {
@@ -77,6 +79,7 @@ export function packYield({ result, profiles = [], grade, keepMs, prior, station
     grades,
     keepMs,
     prior: prior && { data: packJson(prior), summary: JSON.stringify(prior.summary) },
+    products: products?.map(packProduct),
     station: station && packStation(station),
   };
 }

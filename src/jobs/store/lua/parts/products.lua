@@ -2,7 +2,7 @@
 
 local function removeProduct(owner, id)
   call('ZREM', key('product-expiry'), owner .. ' ' .. id)
-  call('ZREM', key('product-ends', owner), id)
+  call('ZREM', key('product-ids', owner), id)
   release('product:' .. owner .. ':' .. id)
   return call('HDEL', key('products', owner), id)
 end
@@ -15,7 +15,8 @@ local function storeProducts(owner, products)
     if call('HSET', key('products', owner), id, product.description) == 1 then
       lastMs = math.max(lastMs, product.toMs or math.huge)
     end
-    call('ZADD', key('product-ends', owner), product.toMs or '+inf', id)
+    call('ZADD', key('product-ids', owner), 0, id)
+    call('ZREM', key('product-expiry'), owner .. ' ' .. id)
     if expiresMs then call('ZADD', key('product-expiry'), expiresMs, owner .. ' ' .. id) end
     holdOnly('product:' .. owner .. ':' .. id, product.pieces)
   end
