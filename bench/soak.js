@@ -1,7 +1,7 @@
 // npm run soak: 20,000 jobs through one API and one worker. Fails if a process keeps growing. Needs Linux's /proc.
 import { readFileSync } from "node:fs";
 import { cleanUp } from "../test/support/service.js";
-import { startStack } from "../test/support/stack.js";
+import { childrenOf, startStack } from "../test/support/stack.js";
 import { median, runJobs } from "./load.js";
 
 const JOBS = 20_000;
@@ -14,7 +14,7 @@ const residentMb = (pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${p
 try {
   // Results expire within the run, as they do in a service that has run for longer than it keeps them.
   const { api, worker, redis } = await startStack({ RAYSONDE_RETENTION_DAYS: String(5 / 86_400) });
-  const sandbox = Number.parseInt(readFileSync(`/proc/${worker.pid}/task/${worker.pid}/children`, "utf8"), 10);
+  const sandbox = childrenOf(worker.pid)[0];
   const processes = Object.entries({ api: api.pid, worker: worker.pid, sandbox, redis: redis.pid });
   const request = JSON.parse(readFileSync(new URL("../examples/paper.json", import.meta.url)));
   const samples = [];

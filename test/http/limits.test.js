@@ -1,8 +1,11 @@
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clientOf, exampleBytes, retrievalAt } from "../support/client.js";
-import { cleanUp, raysonde, until } from "../support/service.js";
+import { cleanUp, raysonde, temporaryFolder, until } from "../support/service.js";
 import { startApi, startRedis, startStack } from "../support/stack.js";
 
 const MB = 2 ** 20;
@@ -59,6 +62,21 @@ describe("limits", () => {
     const form = new FormData();
     for (let i = 0; i <= 1000; i++) form.append("files", "x");
     expect(await send("/v1/rinex", form)).toMatch(/^413 .*1000 parts/);
+  });
+
+  test.each([
+    [
+      "parts",
+      '--b\r\nContent-Disposition: form-data; name="files"\r\n\r\n\r\n'.repeat(1100),
+      "multipart/form-data; boundary=b",
+    ],
+    ["unpacked bytes", gzipSync(Buffer.alloc(20 * MB, " ")).subarray(0, -100), "application/json"],
+  ])("a body is refused at its limit of %s, before the rest has come", async (_limit, start, type) => {
+    const socket = connect(new URL(server.url).port, "127.0.0.1");
+    socket.write(`POST /v1/experiments HTTP/1.1\r\nHost: a\r\nContent-Type: ${type}\r\nContent-Length: ${MB}\r\n\r\n`);
+    socket.write(start);
+    expect(String(await once(socket, "data"))).toMatch(/^HTTP\/1.1 413 /);
+    socket.destroy();
   });
 
   test("large bodies share one budget, which a client that leaves gives back", async () => {
@@ -128,8 +146,11 @@ describe("keys", () => {
   const [NORTH, NORTH_NEW, BARE] = ["first-0123456789abcdef", "second-0123456789abcdef", "YmFyZSBrZXkgaGVyZQ=="];
   let stack;
   beforeAll(async () => {
+    const file = join(temporaryFolder(), "keys");
+    writeFileSync(file, `\uFEFF# The new key\r\nnorth:${NORTH_NEW} # since May\r\n`);
     stack = await startStack({
-      RAYSONDE_API_KEYS: `north:${NORTH}, north:${NORTH_NEW},${BARE}`,
+      RAYSONDE_API_KEYS: `north:${NORTH}, ${BARE}`,
+      RAYSONDE_API_KEYS_FILE: file,
       RAYSONDE_LOG_LEVEL: "debug",
     });
   });
@@ -175,6 +196,9 @@ test.each([
   [{ RAYSONDE_API_KEYS: " , " }, /holds no key/],
   [{ RAYSONDE_API_KEYS: "secret:" }, /Entry 1 of RAYSONDE_API_KEYS/],
   [{ RAYSONDE_API_KEYS: "a:secret,b:secret" }, /one key to two owners/],
+  [{ RAYSONDE_API_KEYS_FILE: "/dev/null", RAYSONDE_ALLOW_ANONYMOUS: "true" }, /KEYS_FILE holds no key/],
+  [{ RAYSONDE_API_KEYS_FILE: "absent" }, /Cannot read RAYSONDE_API_KEYS_FILE, absent \(ENOENT/],
+  [{ RAYSONDE_MIRROR_URL: "ftp://127.0.0.1" }, /RAYSONDE_MIRROR_URL: The mirror must be/],
   [{ PORT: "http" }, /PORT is "http"; expected a whole number from 0 to 65535/],
   [{ REDIS_URL: "http://:secret@127.0.0.1" }, /REDIS_URL is not of the form/],
 ])("%j stops the service with one line", async (env, message) => {

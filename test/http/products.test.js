@@ -6,7 +6,7 @@ import { ProductPage } from "../../src/schemas/stored-products.js";
 import { clientOf, exampleBytes } from "../support/client.js";
 import { startMirror } from "../support/mirror.js";
 import { cleanUp, temporaryFolder, until } from "../support/service.js";
-import { startStack, withRedis } from "../support/stack.js";
+import { keysOf, startStack } from "../support/stack.js";
 
 afterAll(cleanUp);
 
@@ -24,7 +24,6 @@ async function post(api, path, files, options) {
   return check(Job, (await form.expect(200)).body);
 }
 const namesUsed = ({ result }) => result.files.map(({ name }) => name).sort();
-const keys = (redis, pattern) => withRedis(redis, (own) => own.keys(`raysonde:${pattern}`));
 
 describe("stored products", () => {
   let stack;
@@ -50,8 +49,12 @@ describe("stored products", () => {
     const first = check(ProductPage, await api.list("/v1/products", { limit: 2 }));
     const second = await api.list("/v1/products", { limit: 2, cursor: first.cursor });
     expect([first.more, second.more]).toEqual([true, false]);
-    expect([...first.items, ...second.items].map(({ name }) => name)).toEqual(["2023.sp3", "demo.sp3.gz", "demo.atx.gz"]);
-    expect(await keys(stack.redis, "piece:*")).toHaveLength(3);
+    expect([...first.items, ...second.items].map(({ name }) => name)).toEqual([
+      "2023.sp3",
+      "demo.sp3.gz",
+      "demo.atx.gz",
+    ]);
+    expect(await keysOf(stack.redis, "piece:*")).toHaveLength(3);
   });
 
   test("give the result that posting them would, and only those of the day are read", async () => {
@@ -81,7 +84,7 @@ describe("stored products", () => {
       await api.get(`/v1/products/${id}`).expect(404);
     }
     for (const pattern of ["piece:*", "hold*", "product-*", "products:*"])
-      expect(await keys(stack.redis, pattern)).toEqual([]);
+      expect(await keysOf(stack.redis, pattern)).toEqual([]);
   });
 });
 
@@ -91,7 +94,7 @@ test("orbits expire and antennas stay; and a mirror is not asked unless the sett
   const api = clientOf(stack.api);
   expect((await post(api, "/v1/products", [demo("sp3"), demo("atx")])).result.stored).toHaveLength(2);
   await until(async () => (await api.list("/v1/products")).items.length === 1);
-  expect(await keys(stack.redis, "piece:*")).toHaveLength(1);
+  expect(await keysOf(stack.redis, "piece:*")).toHaveLength(1);
   expect((await post(api, "/v1/rinex", [demo("rnx")])).status).toBe("failed");
   expect(mirror.asked).toEqual([]);
 });

@@ -92,6 +92,18 @@ describe("a retrieval", () => {
     await api.get(`${path}?format=xls`).expect(400);
   });
 
+  test("is compressed for a client that takes gzip, and for no other", async () => {
+    const { id, result } = await api.run(retrievalAt("packed"));
+    for (const path of [`/v1/jobs/${id}/result`, `/v1/jobs/${id}`, "/v1/profiles?station=packed"]) {
+      const [packed, plain] = await Promise.all(
+        ["gzip", ""].map((asked) => api.get(path).set("accept-encoding", asked)),
+      );
+      expect([packed, plain].map(({ headers }) => headers["content-encoding"])).toEqual(["gzip", undefined]);
+      expect(packed.body).toEqual(plain.body);
+      expect(packed.text).toContain(JSON.stringify(result.profile));
+    }
+  });
+
   test("is removed by DELETE, from the lists too", async () => {
     const { id } = await api.run(retrievalAt("removed"));
     await api.delete(`/v1/jobs/${id}`).expect(204);
@@ -179,6 +191,12 @@ describe("a prior", () => {
     expect((await form.expect(200)).body.result.digest).toBe(result.digest);
     expect(check(StoredPrior, (await api.get("/v1/priors/plain").expect(200)).body)).toMatchObject(result);
     expect((await api.list("/v1/priors")).items.map(({ name }) => name)).toEqual(["form", "plain"]);
+    const page = await api.list("/v1/priors", { limit: 1 });
+    expect(page).toMatchObject({ items: [{ name: "form" }], more: true });
+    expect(await api.list("/v1/priors", { cursor: page.cursor })).toMatchObject({
+      items: [{ name: "plain" }],
+      more: false,
+    });
 
     for (const name of ["plain", "form"]) {
       const job = await api.run(retrievalAt("with-prior", { options: { prior: name } }));
@@ -244,19 +262,15 @@ test("a form with a fault is refused with its place", async () => {
 });
 
 test("the metrics count what the workers did", async () => {
-  const figure = async (name) => {
-    const line = (await api.get("/metrics").expect(200)).text.split("\n").find((line) => line.startsWith(`${name} `));
-    return Number(line?.split(" ")[1] ?? 0);
-  };
   const { grade } = await api.run(retrievalAt("counted"));
   const names = [
     `raysonde_profiles_total{kind="retrieval",grade="${grade}"}`,
     'raysonde_job_duration_seconds_bucket{kind="retrieval",le="+Inf"}',
     'raysonde_job_failures_total{kind="prior",reason="invalid-input"}',
   ];
-  const before = await Promise.all(names.map(figure));
+  const before = await Promise.all(names.map(api.metric));
   await api.run(retrievalAt("counted"));
   await api.putPrior("junk", Buffer.from("junk"));
-  expect(await Promise.all(names.map(figure))).toEqual(before.map((count) => count + 1));
-  expect(await figure('raysonde_workers{lane="long"}')).toBe(1);
+  expect(await Promise.all(names.map(api.metric))).toEqual(before.map((count) => count + 1));
+  expect(await api.metric('raysonde_workers{lane="long"}')).toBe(1);
 });

@@ -1,11 +1,10 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { clientOf, exampleBytes, gate, retrievalAt, UNRULY_TASKS } from "../support/client.js";
 import { cleanUp, until } from "../support/service.js";
-import { startApi, startRedis, startStack, startWorker, withRedis } from "../support/stack.js";
+import { keysOf, startApi, startRedis, startStack, startWorker, withRedis } from "../support/stack.js";
 
 const DEBUG = { RAYSONDE_LOG_LEVEL: "debug" };
 const startCount = (worker, id) => worker.output().match(new RegExp(`${id}.*"job started"`, "g")).length;
-const keys = (redis, pattern) => withRedis(redis, (own) => own.keys(`raysonde:${pattern}`));
 
 describe("an unruly job", () => {
   let stack;
@@ -168,7 +167,7 @@ describe("a worker", () => {
     open();
     expect(pinned[0].digest).not.toBe(pinned[1].digest);
     for (const { id, digest } of pinned) expect((await api.finished(id)).result.provenance.prior.digest).toBe(digest);
-    expect(await keys(stack.redis, "prior*")).toEqual([]);
+    expect(await keysOf(stack.redis, "prior*")).toEqual([]);
   });
 
   test("removes an expired job with all that points at it", async () => {
@@ -178,7 +177,7 @@ describe("a worker", () => {
       .body;
     await until(async () => (await api.get(`/v1/jobs/${id}`)).status === 404);
     const lasting = /^raysonde:(position|stats|workers:\w+|queue:\w+:(meta|id|events|marker|pc|stalled-check))$/;
-    expect((await keys(stack.redis, "*")).filter((key) => !lasting.test(key))).toEqual([]);
+    expect((await keysOf(stack.redis, "*")).filter((key) => !lasting.test(key))).toEqual([]);
     await api.get("/metrics").expect(/raysonde_jobs_finished_total\{kind="retrieval",status="successful"\} 1\n/);
   });
 });

@@ -33,6 +33,10 @@ export function clientOf({ url }, key) {
     finished: async (id) => (await agent.get(`/v1/jobs/${id}`).set("prefer", "wait=100").expect(200)).body,
     blocked: (id) => until(async () => (await job(id)).progress === 40),
     list: async (path, query) => (await agent.get(path).query(query).expect(200)).body,
+    metric: async (name) => {
+      const lines = (await agent.get("/metrics").expect(200)).text.split("\n");
+      return Number(lines.find((line) => line.startsWith(`${name} `))?.split(" ")[1] ?? 0);
+    },
     putPrior: async (name, bytes) =>
       (await agent.put(`/v1/priors/${name}`).set("prefer", "wait=100").send(bytes).expect(200)).body,
     /** A RINEX job that holds the long lane of an unruly worker. */

@@ -1,9 +1,11 @@
 // The parts of the service as separate processes, so that a test can kill any one.
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { readFileSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pipeline } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { findServer } from "../../dist/jobs/redis/find-server.js";
 import { launch, ROOT, raysonde, temporaryFolder, until } from "./service.js";
@@ -72,10 +74,42 @@ export const readiness = async ({ url }) => (await fetch(`${url}/readyz`)).statu
 export const untilReady = (api) => until(async () => (await readiness(api)) === 200);
 
 /** Redis, an API and a worker, ready. `env` starts further parts on the same Redis. */
-export async function startStack(settings = {}, tasks = undefined) {
-  const redis = await startRedis();
+export async function startStack(settings = {}, tasks = undefined, redisArgs = []) {
+  const redis = await startRedis(redisArgs);
   const env = { REDIS_URL: redis.url, ...settings };
   const [api, worker] = await Promise.all([startApi(env), startWorker(env, tasks)]);
   await untilReady(api);
   return { redis, api, worker, env };
 }
+
+/** A link to Redis that carries so many bytes a second toward it, over all its connections together. */
+export async function slowLink({ port }, bytesPerS) {
+  let freeAtMs = 0;
+  const sockets = new Set();
+  const server = createServer((near) => {
+    const far = connect(port, "127.0.0.1");
+    async function* delayed(chunks) {
+      for await (const chunk of chunks) {
+        freeAtMs = Math.max(freeAtMs, performance.now() - 20) + (1000 * chunk.length) / bytesPerS;
+        if (freeAtMs > performance.now()) await sleep(freeAtMs - performance.now());
+        yield chunk;
+      }
+    }
+    for (const socket of [near, far]) sockets.add(socket.setNoDelay());
+    pipeline(near, delayed, far, near, () => {});
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `redis://127.0.0.1:${server.address().port}`,
+    close() {
+      for (const socket of sockets) socket.destroy();
+      server.close();
+    },
+  };
+}
+
+export const keysOf = (redis, pattern) => withRedis(redis, (own) => own.keys(`raysonde:${pattern}`));
+
+/** The processes that one has started. Needs Linux's /proc. */
+export const childrenOf = (pid) =>
+  readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean).map(Number);
