@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip, gunzipSync } from "node:zlib";
 import type { FastifyReply, FastifyRequest } from "fastify";
@@ -12,8 +13,21 @@ import { SMALL_BYTES } from "./memory.js";
 
 export const LONGEST_WAIT_S = 120;
 const RETRY_AFTER_S = 2;
+const LINGER_MS = 5000;
+
+/**
+ * Node closes a connection that is not kept alive as soon as it has answered. A client that is still sending would then
+ * meet a broken pipe and never read the refusal, so the close waits for the body's end, or for a silence.
+ */
+function closeAfterBody(request: IncomingMessage): void {
+  const { socket } = request;
+  if (request.complete || !socket) return;
+  const close = socket.destroySoon.bind(socket);
+  socket.destroySoon = () => (request.complete ? close() : request.once("end", close).socket.setTimeout(LINGER_MS));
+}
 
 export function sendProblem(reply: FastifyReply, problem: Problem): FastifyReply {
+  if (!reply.raw.shouldKeepAlive) closeAfterBody(reply.request.raw);
   if ([429, 503].includes(problem.status) && !reply.hasHeader("retry-after"))
     reply.header("retry-after", RETRY_AFTER_S);
   return reply.code(problem.status).type("application/problem+json").send(JSON.stringify(problem));

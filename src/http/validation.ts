@@ -8,12 +8,10 @@ import { check } from "../schemas/check.js";
 function readParameters(schema: TObject, parameters: Record<string, unknown>): unknown {
   const values = { ...parameters };
   for (const [name, property] of Object.entries(schema.properties)) {
-    const { type, format } = property as { type?: string; format?: string };
+    const { type } = property as { type?: string };
     const value = values[name];
     if (typeof value !== "string") continue;
     if (type === "integer" && /^\d+$/.test(value)) values[name] = Number(value);
-    // A URL reads a zone's + as a space.
-    if (format === "date-time") values[name] = value.replace(/ (?=\d\d:\d\d$)/, "+");
   }
   return check(schema, values);
 }

@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { clientOf, exampleBytes, retrievalAt } from "../support/client.js";
@@ -77,6 +79,13 @@ describe("limits", () => {
     socket.write(start);
     expect(String(await once(socket, "data"))).toMatch(/^HTTP\/1.1 413 /);
     socket.destroy();
+  });
+
+  test("a client that reads only once it has sent all, and closes, still gets its refusal", async () => {
+    const socket = connect(new URL(server.url).port, "127.0.0.1").pause();
+    socket.write(`PUT /v1/priors/a HTTP/1.1\r\nHost: a\r\nConnection: close\r\nContent-Length: ${30 * MB}\r\n\r\n`);
+    await promisify(socket.write).call(socket, Buffer.alloc(30 * MB));
+    expect(await text(socket)).toMatch(/^HTTP\/1.1 413 /);
   });
 
   test("large bodies share one budget, which a client that leaves gives back", async () => {

@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { renderResult } from "../../src/results/index.js";
-import { clientOf, example, retrievalAt } from "../support/client.js";
+import { clientOf, example, retrievalAt, UNRULY_TASKS } from "../support/client.js";
 import { cleanUp, until } from "../support/service.js";
 import {
   childrenOf,
@@ -176,12 +176,14 @@ describe("a large request and its large result", () => {
   let api;
   let job;
   beforeAll(async () => {
-    stack = await startStack({}, undefined, SMALL_COMMANDS);
+    stack = await startStack({}, UNRULY_TASKS, SMALL_COMMANDS);
     api = clientOf(stack.api);
     const request = example("series.json");
-    request.options = { stepS: 900, outputHeightsM: Array.from({ length: 2000 }, (_, i) => 7.77 * i) };
-    const body = JSON.stringify(request) + " ".repeat(MB);
-    job = (await api.post("/v1/series").set("prefer", "wait=100").type("json").send(body).expect(200)).body;
+    request.station.id = "windows 150";
+    request.passes = Array(Math.ceil(MB / JSON.stringify(request.passes).length))
+      .fill(request.passes)
+      .flat();
+    job = (await api.post("/v1/series").set("prefer", "wait=100").send(request).expect(200)).body;
   });
   afterAll(cleanUp);
 

@@ -3,20 +3,11 @@ import { spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { rmSync, statfsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterEach, expect, onTestFinished, test } from "vitest";
+import { afterEach, expect, test } from "vitest";
 import { daysThatFit } from "../../src/cli/service/supervisor.js";
 import { clientOf, example, retrievalAt } from "../support/client.js";
 import { CLI, cleanUp, launch, raysonde, temporaryFolder, until } from "../support/service.js";
-import {
-  childrenOf,
-  freePort,
-  keysOf,
-  startApi,
-  startRedis,
-  startStack,
-  untilReady,
-  withRedis,
-} from "../support/stack.js";
+import { freePort, keysOf, startApi, startRedis, startStack, untilReady, withRedis } from "../support/stack.js";
 
 const MB = 2 ** 20;
 afterEach(cleanUp);
@@ -78,6 +69,17 @@ test("prune takes what meets every condition, and spares unfinished jobs", async
   expect([await bare.exited, bare.output()]).toEqual([1, expect.stringMatching(/Give --older-than/)]);
 });
 
+test("prune finds the data folder's Redis, whether or not the service runs", async () => {
+  const env = { PORT: "0", RAYSONDE_DATA_DIR: temporaryFolder() };
+  const service = raysonde(["serve"], env);
+  const [, url] = await service.printed(/Raysonde is ready at (http:\S+)/);
+  for (const station of ["A", "B"]) await clientOf({ url }).run(retrievalAt(station));
+  expect(await prune(env, "--station", "A")).toMatch("Removed 1 job ");
+  await service.stop();
+  expect(await prune(env, "--owner", "local")).toMatch("Removed 1 job ");
+  expect(await prune(env, "--owner", "local")).toMatch("Removed 0 jobs");
+});
+
 test("serve keeps results for as long as 200 stations' fit its share of the machine", () => {
   expect([1, 4, 64].map((gb) => daysThatFit(gb * 2 ** 30, 30))).toEqual([2, 9, 30]);
 });
@@ -104,44 +106,37 @@ const MOUNT = 'mount -t tmpfs -o size=20m tmpfs "$0"';
 const canMount = spawnSync("unshare", ["-rm", "sh", "-c", MOUNT, temporaryFolder()]).status === 0;
 if (!canMount) console.warn("Skipped the test of a full disk: unshare cannot make a small disk here.");
 
-test.skipIf(!canMount)(
-  "with its disk full, Redis is spared and the disk is named; prune works without the service",
-  async () => {
-    const folder = temporaryFolder();
-    const env = { PORT: "0", RAYSONDE_DATA_DIR: folder };
-    const script = `${MOUNT} && "$1" "$2" serve && "$1" "$2" prune --older-than 0`;
-    const shell = launch("unshare", ["-rm", "sh", "-c", script, folder, process.execPath, CLI], env);
-    const [, url] = await shell.printed(/Raysonde is ready at (http:\S+)/);
-    const [servePid] = childrenOf(shell.pid);
-    onTestFinished(() => spawnSync("kill", [String(servePid)]));
-    const api = clientOf({ url });
-    const { id } = await api.run(retrievalAt("before"));
+test.skipIf(!canMount)("with its disk full, Redis is spared and the disk is named", async () => {
+  const folder = temporaryFolder();
+  const env = { PORT: "0", RAYSONDE_DATA_DIR: folder };
+  const script = `${MOUNT} && exec "$1" "$2" serve`;
+  const service = launch("unshare", ["-rm", "sh", "-c", script, folder, process.execPath, CLI], env);
+  const [, url] = await service.printed(/Raysonde is ready at (http:\S+)/);
+  const api = clientOf({ url });
+  const { id } = await api.run(retrievalAt("before"));
 
-    const filler = join(`/proc/${shell.pid}/root`, folder, "filler");
-    writeFileSync(filler, "");
-    const { bavail, bsize } = statfsSync(filler);
-    writeFileSync(filler, Buffer.alloc(bavail * bsize - MB));
-    await api
-      .post("/v1/retrievals")
-      .send(example("esbjerg.json"))
-      .expect(503, /disk is full/);
-    await api
-      .put("/v1/priors/p")
-      .send(randomBytes(2 * MB))
-      .expect(503, /disk is full/);
-    await api.get("/readyz").expect(503, /disk is full/);
-    expect(await api.metric("raysonde_redis_disk_free_bytes")).toBeLessThanOrEqual(MB);
-    await shell.printed(/disk is nearly full/);
-    expect((await api.job(id)).status).toBe("successful");
+  const filler = join(`/proc/${service.pid}/root`, folder, "filler");
+  writeFileSync(filler, "");
+  const { bavail, bsize } = statfsSync(filler);
+  writeFileSync(filler, Buffer.alloc(bavail * bsize - MB));
+  await api
+    .post("/v1/retrievals")
+    .send(example("esbjerg.json"))
+    .expect(503, /disk is full/);
+  await api
+    .put("/v1/priors/p")
+    .send(randomBytes(2 * MB))
+    .expect(503, /disk is full/);
+  await api.get("/readyz").expect(503, /disk is full/);
+  expect(await api.metric("raysonde_redis_disk_free_bytes")).toBeLessThanOrEqual(MB);
+  await service.printed(/disk is nearly full/);
+  expect((await api.job(id)).status).toBe("successful");
 
-    rmSync(filler);
-    expect((await api.run(retrievalAt("after"))).status).toBe("successful");
-    expect(shell.output()).not.toMatch(/Redis ended/);
-    process.kill(servePid);
-    await shell.printed(/Removed 2 jobs/);
-    expect(await shell.exited).toBe(0);
-  },
-);
+  rmSync(filler);
+  expect((await api.run(retrievalAt("after"))).status).toBe("successful");
+  expect(service.output()).not.toMatch(/Redis ended/);
+  expect(await service.stop()).toBe(0);
+});
 
 const hasPrlimit = spawnSync("prlimit", ["--version"]).status === 0;
 if (!hasPrlimit) console.warn("Skipped the test of a Redis that cannot write: prlimit is not installed.");

@@ -23,6 +23,6 @@ test("an owner who fills a lane shuts out no other, and they take turns in it", 
   const jobs = [];
   for (const [api, id] of ids) jobs.push(await api.finished(id));
   const order = jobs.toSorted((a, b) => a.startedAt.localeCompare(b.startedAt));
-  expect(order.map(({ stationId }) => stationId).join("")).toBe("ABABAB" + "A".repeat(96));
+  expect(order.map(({ stationId }) => stationId).join("")).toBe(`ABABAB${"A".repeat(96)}`);
   expect(order.filter(({ stationId }) => stationId === "A")).toEqual(jobs.slice(0, 99));
 });
