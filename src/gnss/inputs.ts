@@ -64,7 +64,9 @@ function readColumns({ name, chunks }: PlainFile, { systems, wanted }: Needs, co
       while (lines.next() && !startsAnotherFile(lines));
     }
   }
-  describeDamage(damage, lines, contents);
+  const { occupations, products, meteorological, losses } = contents;
+  const isAllLost = occupations.length + products.length + meteorological.length === 0;
+  if (!isAllLost || !losses.some(({ code }) => code === "fileLeftOut")) describeDamage(damage, lines, contents);
 }
 
 /** Reads a file that has no GNSS header, and returns its kind. */

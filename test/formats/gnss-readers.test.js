@@ -166,10 +166,24 @@ describe("RINEX observations", () => {
     expect(readGnss(bytes.subarray(0, -3))).toMatchObject({ epochs: whole.slice(0, -1), damage: { cut: true } });
   });
 
-  it("passes over an epoch that has lost a line, and says where", () => {
+  it("loses only the satellite of a lost line, and says where", () => {
     const { epochs, damage } = read(RINEX_3.toSpliced(11, 1));
-    expect(epochs.map(({ gpsS }) => gpsS - DAY_S)).toEqual([0, 120]);
+    expect(epochs.map(({ records }) => Object.keys(records).join())).toEqual(["G01,G02", "G01", "G01,G02"]);
     expect(damage).toMatchObject({ recordCount: 1, firstLine: 12 });
+  });
+
+  it("passes over an epoch whose lines may be the next one's", () => {
+    const { epochs } = read([...RINEX_3.toSpliced(10, 4), ...rinex3Epoch(3)]);
+    expect(epochs.map(({ gpsS }) => gpsS - DAY_S)).toEqual([0, 180]);
+  });
+
+  it.each([
+    ["RINEX 3", RINEX_3],
+    ["RINEX 2", RINEX_2],
+    ["compact", COMPACT],
+  ])("finds the epochs of a %s file that has lost the end of its header", (_, lines) => {
+    const { epochs, damage } = read(lines.filter((line) => line !== END));
+    expect([epochs, damage.recordCount]).toEqual([read(lines).epochs, 1]);
   });
 
   it("undoes Hatanaka's differences across an event", () => {

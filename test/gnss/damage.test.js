@@ -150,7 +150,7 @@ describe("records", () => {
 
   it.each([
     ["a garbled satellite", LINES.with(at + 2, "G0# 2x3"), 120, at + 3],
-    ["a lost line", LINES.toSpliced(at + 2, 1), 119, undefined],
+    ["a lost line", LINES.toSpliced(at + 2, 1), 120, undefined],
     ["a wrong year", LINES.with(at, LINES[at].replace("2024", "2034")), 119, at + 1],
   ])("%s costs its own record, and no arc", (_, lines, epochCount, line) => {
     const result = run(observed(lines));

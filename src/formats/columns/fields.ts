@@ -36,11 +36,12 @@ export function timeScale(lines: LineReader, name: string): (calendarS: number) 
 /** Whether a header line has this label. It belongs in column 61, but accents and clock format 3.04 move it. */
 export const hasLabel = (line: string, label: string): boolean => line.includes(label, 52);
 
-/** The lines of a header, up to its end. */
-export function* headerLines(lines: LineReader): Generator<string> {
+/** The lines of a header, up to its end; or, if it has lost that, up to the first line that `startsBody` accepts. */
+export function* headerLines(lines: LineReader, startsBody?: (line: string) => boolean): Generator<string> {
   while (lines.next()) {
     const line = lines.text();
     if (hasLabel(line, "END OF HEADER") || line.trim() === "END OF HEADER") return;
+    if (startsBody?.(line)) return lines.repeat();
     yield line;
   }
   throw lines.fault("The file ends before END OF HEADER. Fetch it again.");

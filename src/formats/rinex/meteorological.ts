@@ -16,10 +16,15 @@ const TYPES = new Map<string, Quantity>([
 const DATE = /^\s*\d{1,4}( +\d\d?){5}/;
 const NO_VALUE = /^\s*(\**|-?nan)$/i;
 
-function readHeader(lines: LineReader, file: WeatherFile): string[] {
+function readHeader(lines: LineReader, file: WeatherFile, damage: Damage): string[] {
   const types: string[] = [];
   let count = 0;
-  for (const line of headerLines(lines)) {
+  const startsBody = (line: string) => {
+    const isRecord = DATE.test(line) && !/[A-Z]/.test(line);
+    if (isRecord) damage.note(lines);
+    return isRecord;
+  };
+  for (const line of headerLines(lines, startsBody)) {
     const [, before = "", type = ""] = /^(.*)\b([A-Z]{2}) +SENSOR /.exec(line) ?? [];
     const quantity = TYPES.get(type);
     if (hasLabel(line, "MARKER NAME")) file.markerName = line.slice(0, line.lastIndexOf("MARKER NAME")).trim();
@@ -69,7 +74,7 @@ function recordValues(lines: LineReader, firstColumn: number, count: number): nu
 /** Pressure, temperature and humidity from a RINEX meteorological file, version 2 to 4. Its times are GPS time. */
 export function readMeteorological(lines: LineReader, damage: Damage, name = ""): WeatherFile {
   const file: WeatherFile = { name, markerName: "", readings: {}, accuracies: {} };
-  const types = readHeader(lines, file);
+  const types = readHeader(lines, file, damage);
   while (lines.next() && !startsAnotherFile(lines)) {
     if (lines.isBlank()) continue;
     const { lineNumber } = lines;

@@ -1,6 +1,7 @@
 import type { Damage } from "../columns/damage.js";
 import { headerLines, numbersIn, parseDateS, satelliteAt, timeScale } from "../columns/fields.js";
 import type { LineReader } from "../columns/line-reader.js";
+import { parseEpochLine } from "./epoch.js";
 import { headerRecord } from "./header-record.js";
 import { readSetup, SETUP_LABELS, type Setup } from "./setup.js";
 
@@ -54,7 +55,12 @@ export class ObservationHeader {
     private readonly damage: Damage,
     private readonly isWanted = (_system: string): boolean => true,
   ) {
-    for (const line of headerLines(lines)) this.apply(lines, line);
+    const startsBody = (line: string) => {
+      const isEpoch = !/[A-Z]{2}/.test(line) && parseEpochLine(line.replace(/^&/, " "), this.version)?.calendarS;
+      if (isEpoch) damage.note(lines);
+      return Boolean(isEpoch);
+    };
+    for (const line of headerLines(lines, startsBody)) this.apply(lines, line);
     if (!(this.version >= 1 && this.version < 5)) {
       throw lines.fault(`The header gives RINEX version ${this.version}; versions 2, 3 and 4 can be read.`);
     }
@@ -101,7 +107,7 @@ export class ObservationHeader {
         this.toGpsS = timeScale(lines, DEFAULT_TIME_SYSTEMS[text.slice(38).trim()[0]] ?? "GPS");
         break;
       case "TIME OF FIRST OBS": {
-        const [name] = /[A-Z]+/i.exec(text) ?? [];
+        const [name] = /[A-Z]+/i.exec(text.slice(43)) ?? [];
         if (name) this.toGpsS = timeScale(lines, name.toUpperCase());
         break;
       }

@@ -13,6 +13,8 @@ const [SATELLITES_PER_LINE, FIELDS_PER_LINE] = [12, 5];
 export class PlainEpochs implements EpochDecoder {
   private readonly known = new Map<string, SatelliteRecord>();
   private epochIndex = 0;
+  private calendarS = Number.NaN;
+  private shortestStepS = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly lines: LineReader,
@@ -21,7 +23,19 @@ export class PlainEpochs implements EpochDecoder {
   ) {}
 
   epochLine(): EpochLine | undefined {
-    return parseEpochLine(this.lines.text(0, 40), this.header.version);
+    const epoch = parseEpochLine(this.lines.text(0, 40), this.header.version);
+    if (!epoch?.calendarS) return epoch;
+    const stepS = epoch.calendarS - this.calendarS;
+    if (stepS > 0) this.shortestStepS = Math.min(this.shortestStepS, stepS);
+    this.calendarS = epoch.calendarS;
+    return epoch;
+  }
+
+  /** Whether the present line starts the very next epoch, so that no epoch line can have been lost before it. */
+  private startsNextEpoch(): boolean {
+    const stepS =
+      (parseEpochLine(this.lines.text(0, 40), this.header.version)?.calendarS ?? Number.NaN) - this.calendarS;
+    return stepS > 0 && stepS < 1.5 * this.shortestStepS && Number.isFinite(this.shortestStepS);
   }
 
   records(count: number): SatelliteRecord[] | undefined {
@@ -48,14 +62,20 @@ export class PlainEpochs implements EpochDecoder {
   }
 
   /**
-   * RINEX 3 and 4: one line for each satellite, so an unreadable one costs only itself. Where lines are missing, or a
-   * satellite comes twice, those that remain may be of two epochs.
+   * RINEX 3 and 4: one line for each satellite, so one that is lost or unreadable costs only itself. But where an epoch
+   * line may be lost too, as when a satellite comes twice, the lines that remain may be of two epochs.
    */
   private namedRecords(count: number): SatelliteRecord[] | undefined {
     const { lines } = this;
     const records: SatelliteRecord[] = [];
     for (let read = 0; read < count; ) {
-      if (!lines.next() || lines.byte(0) === EPOCH_MARK) return undefined;
+      if (!lines.next()) return undefined;
+      if (lines.byte(0) === EPOCH_MARK) {
+        if (!this.startsNextEpoch()) return undefined;
+        this.damage.note(lines);
+        lines.repeat();
+        break;
+      }
       if (lines.isBlank()) continue;
       read++;
       const record = this.recordNamedAt(0);
