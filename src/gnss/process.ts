@@ -114,6 +114,8 @@ export function processRinex(
   const { prior, systems } = check(RinexOptions, options);
   if (prior && !context.prior) throw InputError.at("/prior", `Got "${prior}", but no such prior was supplied.`);
   const findings = new Findings();
-  const inputs = readInputs(files, systems, findings, (fraction) => context.onProgress?.(READ * fraction));
+  const inputs = readInputs(files, systems, findings, (fraction) => context.onProgress?.(READ * fraction), {
+    stationId: options.stationId,
+  });
   return processInputs(inputs, options, findings, context).result;
 }

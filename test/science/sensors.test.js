@@ -39,11 +39,12 @@ describe("a broken sensor loses its own readings, with their cause", () => {
   it.each([
     ["999.9 hPa for two hours", during(12, 24, { P: 999.9 }), { P: range(12, 24) }, /jumps to 999.9 hPa/],
     ["999.9 hPa for most of the record", during(2, 36, { P: 999.9 }), { P: range(2, 36) }, /999.9 hPa/],
-    ["999.9 hPa throughout", always({ P: 999.9 }), { P: ALL }, /stays at 999.9 hPa/],
+    ["999.9 hPa throughout", always({ P: 999.9 }), { P: ALL }, /999.9 hPa/],
     ["one 999.9 at the start", during(0, 0, { P: 999.9 }), { P: [0] }, /999.9/],
     ["a default of 1013.2 hPa", during(30, 36, { P: 1013.2 }), { P: range(30, 36) }, /jumps to 1013.2/],
     ["-999.9", during(5, 6, { T: -999.9 }), { T: [5, 6] }, /-999.9 °C is a fill value/],
     ["zeros for an absent probe", always({ T: 0, H: 0 }), { T: ALL, H: ALL }, /probe that is not there/],
+    ["99.9 % in steady air", (i) => ({ T: 15 + 0.1 * (i % 9), H: 99.9 }), { H: ALL }, /stays at 99.9 %/],
     ["a dead hygrometer", always({ H: 1 }), { H: ALL }, /1 % is a fill value or a dead sensor's/],
     ["a hygrometer that dies at 100 %", during(20, 36, { H: 100 }), { H: range(20, 36) }, /jumps to 100 %/],
     ["kPa", always(({ P }) => ({ P: round(P / 10) })), { P: ALL }, /in kPa/],
@@ -67,6 +68,12 @@ describe("a broken sensor loses its own readings, with their cause", () => {
     expect(flags.map(({ detail }) => detail).join()).toMatch(cause);
     expect(flags.reduce((sum, { value }) => sum + value, 0)).toBe(Object.values(expected).flat().length);
   });
+});
+
+it("a lone 0 °C is left out in June, and kept in January", () => {
+  const lostIn = (month) =>
+    screen([{ ...morning()[0], time: `2020-${month}-25T06:00:00Z`, temperatureK: 273.15 }]).lost;
+  expect([lostIn("06"), lostIn("01")]).toEqual([{ T: [0] }, {}]);
 });
 
 describe("weather is kept", () => {

@@ -2,9 +2,11 @@
 import { clamp, median } from "../../inversion/statistics.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { Compare, Expected } from "./expectation.js";
-import { amount, type Fault, type Reading, SENSORS, type Sensor, shown } from "./sensors.js";
+import { amount, type Fault, isFill, type Reading, SENSORS, type Sensor, shown } from "./sensors.js";
 
 const MOST_SIGMAS = 5;
+/** A value that loggers write for none gets less benefit of the doubt. */
+const FILL_SIGMAS = 2;
 /** A cold wave or a desert noon is far from any mean, but no record is further than the greater of these. */
 const TEMPERATURE_LIMIT_K = { least: 20, most: 35 };
 /** A cyclone takes this share off the pressure, which is many times the spread of a tropical climate. */
@@ -54,6 +56,9 @@ export function implausible(sensor: Sensor, readings: Reading[], compare: Compar
   if (seaLevelOdds(expected) > SEA_LEVEL_ODDS.certain && departure < toSeaLevel + MOST_SIGMAS * sigma) {
     const cause = `${finding}, like a pressure reduced to sea level. Give the pressure at the barometer itself`;
     return [{ kind: "seaLevel", cause, readings }];
+  }
+  if (Math.abs(departure) > FILL_SIGMAS * sigma && readings.every(({ value }) => isFill(sensor, value))) {
+    return [{ kind: "fill", cause: `${shown(sensor, readings[0].value)} is a fill value, and ${finding}`, readings }];
   }
   const mayBeStorm = departure < 0 && !isFromBackground;
   const limit =

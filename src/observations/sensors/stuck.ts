@@ -6,7 +6,7 @@ const HOUR_S = 3600;
  * How long one value may last. Whole degrees or hectopascals last long; so may the made-up values of a simulation,
  * in which nothing changes at all.
  */
-const LONGEST_S = { usual: 3 * HOUR_S, fill: HOUR_S, still: 5 * HOUR_S, coarse: 18 * HOUR_S };
+const LONGEST_S = { usual: 3 * HOUR_S, fill: HOUR_S / 2, still: 5 * HOUR_S, coarse: 18 * HOUR_S };
 const FEWEST_REPEATS = 6;
 /** Humidity stands still in steady or saturated air. Otherwise it follows the temperature, by 6 % of itself a kelvin. */
 const TELLING_CHANGE_K = { unsaturated: 2, saturated: 8 };
@@ -40,8 +40,8 @@ export function stuckRuns(sensor: Sensor, readings: Reading[], temperatures: Rea
     const isAllFill = runs.length === 1 && isFill(sensor, value);
     const longestS = LONGEST_S[isAllFill ? "fill" : isStill ? "still" : isCoarse ? "coarse" : "usual"];
     if (durationS(run) < longestS || run.length < (isAllFill ? 3 : FEWEST_REPEATS)) return [];
-    if (isHygrometer) {
-      const isSaturated = value >= SATURATED_PCT && !isAllFill;
+    if (isHygrometer && !isAllFill) {
+      const isSaturated = value >= SATURATED_PCT;
       const changeK = spreadDuring(run, temperatures) ?? TELLING_CHANGE_K.unsaturated;
       if (changeK < TELLING_CHANGE_K[isSaturated ? "saturated" : "unsaturated"]) return [];
     }
