@@ -15,7 +15,6 @@ for (const name of ["npm_config_local_prefix", "npm_lifecycle_event", "INIT_CWD"
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], maxBuffer: 1e8 });
 
-const NEEDS_ECCODES = /needs ecCodes.*apt-get install/;
 const USER_MODULE = `
 import { readFileSync } from "node:fs";
 import { type RetrievalResult, retrieve } from "raysonde";
@@ -41,8 +40,6 @@ async function checkPage(url, rinexPaths, expected) {
     await page.getByRole("img", { name: "Specific humidity", exact: true }).waitFor();
     const water = expected.windows.at(-1).column.precipitableWaterMm.toFixed(1);
     assert.ok((await page.locator(".tiles").innerText()).includes(`${water} ± `), "the page shows the command's water");
-    await page.getByRole("button", { name: "BUFR", exact: true }).click();
-    assert.match(await page.locator(".problem").innerText(), NEEDS_ECCODES);
     assert.deepEqual(faults, []);
   } finally {
     await browser.close();
@@ -84,7 +81,10 @@ async function check(name, source) {
   writeFileSync(join(folder, "request.json"), request);
   const result = resultOf("retrieve", "request.json");
   assert.ok(result.column.precipitableWaterMm > 0);
-  assert.match(spawnSync(bin, ["retrieve", "request.json", "--output", "a.bufr"], options).stderr, NEEDS_ECCODES);
+  // The start and the end of a GRIB message: with no ecCodes, nothing between them is looked at.
+  writeFileSync(join(folder, "model.grib2"), `GRIB\0\0\0\x02${"\0".repeat(7)}\x147777`);
+  const refusal = spawnSync(bin, ["retrieve", "request.json", "--background", "model.grib2"], options);
+  assert.match(refusal.stderr, /needs ecCodes.*apt-get install/s);
   const rinexPaths = readdirSync(join(installed, "examples/rinex")).map((file) =>
     join(installed, "examples/rinex", file),
   );

@@ -20,7 +20,7 @@ const fileList = (files: RinexResult["files"]): Child =>
     files.map(({ name, kind }) => `${name}: ${kind}`),
   );
 
-const skippedList = (skipped: SkippedAscents): Child => list(skipped.map(skippedWords));
+const skippedList = (skipped: SkippedAscents): Child => list(skipped.map((entry) => `Skipped ${skippedWords(entry)}`));
 
 function rinexView(result: RinexResult): Child[] {
   const { passes, positioning, station } = result;
