@@ -3,7 +3,7 @@ import { norm } from "../../earth/vector.js";
 import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
 import type { ExcessPathPass } from "../../schemas/passes.js";
 import type { LowPass } from "../../schemas/rinex.js";
-import type { Solution } from "../positioning/positioning.js";
+import { PASS_S, type Solution } from "../positioning/positioning.js";
 import { LOW_LIMIT_DEG } from "../positioning/range-model.js";
 
 /** A scrap of fewer points or less sweep says little, and mostly comes from a receiver that is losing lock. */
@@ -133,17 +133,16 @@ export class LowPasses {
       (sum, row) => sum + sightings.clockVarianceM2[row] + this.solution.clockVarianceM2[this.cellOfRow[row]],
       0,
     );
-    const sigmaM = Math.hypot(
-      Math.sqrt(clocksM2 / rows.length),
-      rows.some((row) => hasDoubtfulAttitude[row]) ? ATTITUDE_SIGMA_M : 0,
-      PATH_PER_POSITION_ERROR * norm(this.positionSigmasM),
-    );
+    const attitudeM = rows.some((row) => hasDoubtfulAttitude[row]) ? ATTITUDE_SIGMA_M : 0;
+    const [briefM2, positionM2] = [clocksM2 / rows.length + attitudeM ** 2, (PATH_PER_POSITION_ERROR * norm(this.positionSigmasM)) ** 2];
     const correlationS = Math.max(300, sightings.clockStepS[rows[0]] / 2);
     const middle = rows[rows.length >> 1];
     const wanderM2PerS = this.solution.wanderM2PerS(middle, this.cellOfRow[middle]);
-    // A random walk is the start of a long correlation; the shorter errors keep the rate at which they change.
-    const lastsS = wanderM2PerS * correlationS > sigmaM ** 2 / 2 ? WANDER_CORRELATION_S : correlationS;
-    const clockSigmaM = Math.sqrt((wanderM2PerS / 2 + sigmaM ** 2 / correlationS) * lastsS);
-    return clockSigmaM < NEGLIGIBLE_SIGMA_M ? {} : { clockSigmaM: rounded(clockSigmaM, 4), clockCorrelationS: lastsS };
+    // A random walk is the start of a long correlation. The brief errors keep their rate, and the position's spans the pass.
+    const wanders = wanderM2PerS * correlationS > briefM2 / 2;
+    const rateM2PerS = wanderM2PerS + (2 * briefM2) / correlationS + positionM2 / PASS_S;
+    const sigmaM = Math.sqrt(wanders ? (rateM2PerS * WANDER_CORRELATION_S) / 2 : briefM2 + positionM2 + (wanderM2PerS * correlationS) / 2);
+    if (sigmaM < NEGLIGIBLE_SIGMA_M) return {};
+    return { clockSigmaM: rounded(sigmaM, 4), clockCorrelationS: wanders ? WANDER_CORRELATION_S : correlationS };
   }
 }
