@@ -1,4 +1,4 @@
-// IERS Conventions 2010, section 7.1.2: eq. 7.16 over the eleven main waves, with Doodson's nodal factors.
+// IERS Conventions 2010, section 7.1.2: eq. 7.16 over the main waves, with Doodson's nodal factors.
 import { RAD_PER_DEG } from "./constants.js";
 import { daysFromJ2000 } from "./time-scales.js";
 
@@ -21,6 +21,21 @@ const WAVES = [
   [0, 2, 0, 0, 0, 1, 0, 0],
 ];
 export const WAVE_COUNT = WAVES.length;
+/**
+ * ν2, μ2, 2N2, L2 and T2, which tables lack but which add millimetres. The ocean answers each as it does the main wave
+ * nearest to it: that wave's column, the ratio of their potentials, and the multiples and the phase as above.
+ */
+const LESSER_WAVES = [
+  [2, 0.19, 2, 4, -3, -1, 0],
+  [2, 0.16, 2, 4, -4, 0, 0],
+  [2, 0.132, 2, 2, -4, 2, 0],
+  [0, 0.028, 2, 2, -1, -1, 180],
+  [1, 0.058, 2, -1, 0, 0, 283],
+];
+const ALL_WAVES = [
+  ...WAVES.map((wave, column) => [column, 1, ...wave]),
+  ...LESSER_WAVES.map((wave) => [...wave, ...WAVES[wave[0]].slice(-3)]),
+];
 
 /** Rows for up, west and south, each with a value for every wave. */
 export interface LoadingWaves {
@@ -36,10 +51,10 @@ export function oceanLoadingM({ amplitudesM, lagsDeg }: LoadingWaves, gpsS: numb
   const [sunDeg, moonDeg] = [280.4665 + 0.98564736 * days, 218.3165 + 13.17639648 * days];
   const [perigeeDeg, nodeRad] = [83.3532 + 0.11140353 * days, (125.0445 - 0.05295377 * days) * RAD_PER_DEG];
   const movedM = [0, 0, 0];
-  for (const [wave, [day, sun, moon, perigee, phaseDeg, a, b, c]] of WAVES.entries()) {
+  for (const [wave, ratio, day, sun, moon, perigee, phaseDeg, a, b, c] of ALL_WAVES) {
     const angleDeg =
       day * dayDeg + sun * sunDeg + moon * moonDeg + perigee * perigeeDeg + phaseDeg + c * Math.sin(nodeRad);
-    const factor = a + b * Math.cos(nodeRad);
+    const factor = ratio * (a + b * Math.cos(nodeRad));
     for (let row = 0; row < 3; row++)
       movedM[row] += factor * amplitudesM[row][wave] * Math.cos((angleDeg - lagsDeg[row][wave]) * RAD_PER_DEG);
   }

@@ -1,6 +1,6 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
-import { SECONDS_PER_DAY } from "../earth/constants.js";
-import { norm } from "../earth/vector.js";
+import { EARTH_GM_M3_PER_S2, EARTH_ROTATION_RAD_PER_S, SECONDS_PER_DAY } from "../earth/constants.js";
+import { add, norm, rotateAboutZ, scale, subtract } from "../earth/vector.js";
 import { ClockTable } from "./columns/clock-series.js";
 import type { Damage } from "./columns/damage.js";
 import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "./columns/extent.js";
@@ -12,7 +12,9 @@ import { startsAnotherFile } from "./columns/recognise.js";
 const [CLOCK_EVENT_COLUMN, CLOCK_PREDICTED_COLUMN, MANOEUVRE_COLUMN, ORBIT_PREDICTED_COLUMN] = [74, 75, 78, 79];
 const [LETTER_E, LETTER_M, LETTER_P] = [69, 77, 80];
 /** Kept on both sides of the observations: enough nodes to interpolate, and for a clock to show its noise. */
-export const ORBIT_MARGIN_S = 6 * 3600;
+const ORBIT_MARGIN_S = 6 * 3600;
+/** Well above what the most eccentric of these orbits departs from a circle in half an hour. */
+const [WILD_M, LONGEST_TEST_S] = [30_000, 3600];
 const MOST_COMMENT_CHARACTERS = 2000;
 
 export interface OrbitNode {
@@ -22,6 +24,7 @@ export interface OrbitNode {
   isPredicted: boolean;
   /** The satellite has manoeuvred since the epoch before. */
   followsManoeuvre: boolean;
+  line: number;
 }
 
 export interface OrbitFile extends Provenance {
@@ -45,12 +48,41 @@ function addRecord(lines: LineReader, file: OrbitFile, satellite: string, gpsS: 
   if (nodes.length === 0) file.orbits.set(satellite, nodes);
   else if (gpsS <= nodes[nodes.length - 1].gpsS) return;
   const isPredicted = lines.byte(ORBIT_PREDICTED_COLUMN) === LETTER_P || gpsS >= unflagged.orbitsGpsS;
-  nodes.push({ gpsS, positionM, isPredicted, followsManoeuvre: lines.byte(MANOEUVRE_COLUMN) === LETTER_M });
+  nodes.push({
+    gpsS,
+    positionM,
+    isPredicted,
+    followsManoeuvre: lines.byte(MANOEUVRE_COLUMN) === LETTER_M,
+    line: lines.lineNumber,
+  });
   const offsetS = lines.fullField(46, 60) / 1e6;
   if (offsetS === 0) return;
   const isObserved = !isPredicted && lines.byte(CLOCK_PREDICTED_COLUMN) !== LETTER_P && gpsS < unflagged.clocksGpsS;
   const table = isObserved ? file.clocks : file.predictedClocks;
   table.add(satellite, gpsS, offsetS, lines.byte(CLOCK_EVENT_COLUMN) === LETTER_E);
+}
+
+/** Whether a node lies where a body in free fall would be between its neighbours. Undefined if they are too far apart. */
+function fallsBetween(before: OrbitNode, { gpsS, positionM }: OrbitNode, after: OrbitNode): boolean | undefined {
+  const [sinceS, untilS] = [gpsS - before.gpsS, after.gpsS - gpsS];
+  if (sinceS + untilS > LONGEST_TEST_S) return undefined;
+  const rateRadPerS = Math.sqrt(EARTH_GM_M3_PER_S2 / norm(positionM) ** 3);
+  const share = (spanS: number) => Math.sin(rateRadPerS * spanS) / Math.sin(rateRadPerS * (sinceS + untilS));
+  const fromM = scale(rotateAboutZ(before.positionM, -EARTH_ROTATION_RAD_PER_S * sinceS), share(untilS));
+  const toM = scale(rotateAboutZ(after.positionM, EARTH_ROTATION_RAD_PER_S * untilS), share(sinceS));
+  return norm(subtract(add(fromM, toM), positionM)) < WILD_M * Math.max(1, ((sinceS + untilS) / 1800) ** 4);
+}
+
+/** A fill value in one coordinate leaves a likely radius, and would spoil two hours of the orbit around it. */
+function withoutWild(nodes: OrbitNode[], damage: Damage): OrbitNode[] {
+  const fits = nodes.map((node, i) => nodes[i - 1] && nodes[i + 1] && fallsBetween(nodes[i - 1], node, nodes[i + 1]));
+  if (!fits.includes(false)) return nodes;
+  return nodes.filter(({ line }, i) => {
+    const own = fits.slice(Math.max(0, i - 1), i + 2);
+    const isWild = own.includes(false) && !own.includes(true);
+    if (isWild) damage.noteLine(line);
+    return !isWild;
+  });
 }
 
 /** The times from which records are predictions, whether or not they say so. */
@@ -115,6 +147,7 @@ export function readSp3(lines: LineReader, damage: Damage, wanted = EVERYTHING, 
     }
   }
   damage.cut ||= !isWhole;
+  for (const [satellite, nodes] of file.orbits) file.orbits.set(satellite, withoutWild(nodes, damage));
   file.antennaModel = /PCV:(\w+)/.exec(comments)?.[1];
   if (file.grade === "precise" && file.predictedFromGpsS !== undefined) file.grade = "ultraRapid";
   return file;

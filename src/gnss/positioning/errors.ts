@@ -1,13 +1,12 @@
 import { median } from "../../inversion/statistics.js";
 import type { Adjustment } from "./adjustment.js";
-import { LARGEST_BAD_SHARE } from "./screening.js";
 import type { Unknowns } from "./unknowns.js";
 import { diffusionOf, NODE_STEP_S, STEPS_IN_DRIFT } from "./wander.js";
 
 /** Multipath, eddies and orbit errors last about this long, so denser epochs are not independent. */
 const CORRELATION_S = 300;
-/** The growth of a satellite's variance in one round, under which another round is not worth its time. */
-const SETTLED_GROWTH = 3;
+/** The change of a satellite's variance in one round, under which another round is not worth its time. */
+const SETTLED_RATIO = 3;
 const OUTLIER_SIGMAS = 3;
 /** A satellite whose variance is so many times the usual one's, and more than it should be, does not fit its orbit. */
 const HOPELESS_FACTOR = 30;
@@ -15,6 +14,9 @@ const HOPELESS_FACTOR = 30;
 const USUAL_WANDER_STEPS = 4;
 /** The phase's noise hides a smaller step. */
 const LEAST_DIFFUSION_M2_PER_S = 0.008 ** 2 / 300;
+
+const hasSettled = (now: number, before: number): boolean =>
+  now < SETTLED_RATIO * before && before < SETTLED_RATIO * now;
 
 /** Of the ionosphere-free phase of a geodetic receiver. */
 const phaseVarianceM2 = (sine: number): number => 0.005 ** 2 + 0.003 ** 2 / (sine * sine);
@@ -26,7 +28,8 @@ export class Errors {
   readonly factors: Float32Array;
   /** By row: the part of the first that is the satellite clock's, or the wander's between its nodes. */
   private readonly slowM2: Float32Array;
-  private trackFactors: Float64Array;
+  /** By track. */
+  trackFactors: Float64Array;
   private wanderFactors: Float64Array;
 
   constructor(private readonly unknowns: Unknowns) {
@@ -83,14 +86,13 @@ export class Errors {
     for (let row = 0; row < count; row++)
       if (ofRow[row] >= 0)
         this.factors[row] = Math.max(this.trackFactors[track[row]], square(row) / OUTLIER_SIGMAS ** 2);
-    return isWanderSettled && this.trackFactors.every((factor, i) => factor < SETTLED_GROWTH * before[i]);
+    return isWanderSettled && this.trackFactors.every((factor, i) => hasSettled(factor, before[i]));
   }
 
-  /** The tracks that scatter out of all proportion to the rest. */
-  hopeless(): number[] {
-    const limit = HOPELESS_FACTOR * median(this.trackFactors);
-    const bad = [...this.trackFactors.keys()].filter((track) => this.trackFactors[track] > limit);
-    return bad.length <= LARGEST_BAD_SHARE * this.trackFactors.length ? bad : [];
+  /** The track that scatters most, if that is out of all proportion to the rest. */
+  hopeless(): number | undefined {
+    const largest = Math.max(...this.trackFactors);
+    return largest > HOPELESS_FACTOR * median(this.trackFactors) ? this.trackFactors.indexOf(largest) : undefined;
   }
 
   private expect(): void {
@@ -113,7 +115,7 @@ export class Errors {
     const steps = ofArc.flatMap((own, arc) => {
       const row = arcs.firstRow[arc];
       const wander = sightings.wanderOf(row);
-      if (!own || !wander) return [];
+      if (!own || !wander || arcs.ofRow[row] < 0) return [];
       const [track, weight] = [sightings.track[row], 1 / this.diffusionM2PerS(row)];
       // The steps at an arc's ends are seen only in part.
       return own.levels.slice(2, -1).map((index, i) => {
@@ -135,6 +137,6 @@ export class Errors {
     const before = this.wanderFactors;
     this.wanderFactors = sums.map((sum, track) => sum / freedoms[track]);
     this.expect();
-    return this.wanderFactors.every((factor, i) => Math.abs(Math.log(factor / before[i])) < Math.log(SETTLED_GROWTH));
+    return this.wanderFactors.every((factor, i) => hasSettled(factor, before[i]));
   }
 }

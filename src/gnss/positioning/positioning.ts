@@ -4,16 +4,19 @@ import { findArcs } from "./arcs.js";
 import { type Constraint, lastingConstraints, passingConstraints } from "./constraints.js";
 import { Errors } from "./errors.js";
 import { LOW_LIMIT_DEG, type RangeModel } from "./range-model.js";
+import { culprit, LARGEST_BAD_SHARE } from "./screening.js";
 import { Unknowns } from "./unknowns.js";
 import { driftMPerStep, NODE_STEP_S } from "./wander.js";
 
 /** The solutions that only serve to learn the errors take one epoch in this long. */
 const ROUGH_STEP_S = 150;
-const MOST_REWEIGHTINGS = 4;
+const MOST_REWEIGHTINGS = 8;
+/** Over this misfit a culprit is looked for; and it is one if the misfit falls by this factor without it. */
+const [SUSPICIOUS_MISFIT, TELLING_GAIN] = [1.5, 2];
 /** A clock from fewer satellites cannot be checked. */
 const FEWEST_FOR_CLOCK = 3;
 /** Over the time that a pass takes from the horizon to 10°, a drift counts as a random walk that goes as far. */
-const PASS_S = 1500;
+export const PASS_S = 1500;
 
 /** The receiver's clock, by cell, and how the phases fit. */
 export interface Fit {
@@ -32,9 +35,9 @@ export interface Solution extends Adjustment, Fit {
   wanderM2PerS(row: number, cell: number): number;
 }
 
-function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Errors): Fit {
+function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Errors, withoutTrack = -1): Fit {
   const { arcs, model } = unknowns;
-  const { cells, count } = model.sightings;
+  const { cells, count, track } = model.sightings;
   const clockM = new Float64Array(cells.length).fill(Number.NaN);
   const clockVarianceM2 = new Float64Array(cells.length);
   const residualM = new Float64Array(count);
@@ -46,7 +49,7 @@ function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Err
     const countBefore = rowCount;
     for (let i = 0; i < cell.length; i++) {
       const row = cell[i];
-      if (arcs.ofRow[row] < 0) continue;
+      if (arcs.ofRow[row] < 0 || track[row] === withoutTrack) continue;
       residualM[row] = unknowns.unexplainedM(row, values) - arcs.clockM[index] - arcs.constantM[arcs.ofRow[row]];
       const weight = 1 / (factors[row] * expectedM2[row]);
       sumM += weight * residualM[row];
@@ -55,7 +58,7 @@ function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Err
     }
     for (let i = 0; i < cell.length; i++) {
       const row = cell[i];
-      if (arcs.ofRow[row] < 0) continue;
+      if (arcs.ofRow[row] < 0 || track[row] === withoutTrack) continue;
       residualM[row] -= sumM / sumWeight;
       sumM2 += residualM[row] * residualM[row];
       sumSquares += (residualM[row] * residualM[row]) / expectedM2[row];
@@ -64,7 +67,7 @@ function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Err
     clockM[index] = arcs.clockM[index] + sumM / sumWeight;
     clockVarianceM2[index] = 1 / sumWeight;
   }
-  if (!clockM.some(Number.isFinite)) {
+  if (withoutTrack < 0 && !clockM.some(Number.isFinite)) {
     throw new InputError(
       `No epoch has ${FEWEST_FOR_CLOCK} satellites above ${LOW_LIMIT_DEG}° whose phase is unbroken and fits the orbits. ` +
         "Supply a longer span of observations, from an antenna that stood still.",
@@ -85,8 +88,8 @@ export class Positioner {
   /** What is assumed of the station and the satellites' antennas when nothing is known of them. */
   readonly unaided: Constraint[];
   /** Satellites that were left out for their scatter. */
-  readonly misfits: string[];
-  private readonly errors: Errors;
+  readonly misfits: string[] = [];
+  private errors: Errors;
   private readonly firsts: Int32Array;
 
   /** @param levelsM from the screening. */
@@ -97,17 +100,17 @@ export class Positioner {
     this.firsts = outline(this.unknowns, passingConstraints(this.unknowns, this.errors.diffusionM2PerS));
     const { offsets, station } = lastingConstraints(this.unknowns);
     this.unaided = [...offsets.flat(), ...station];
-    const everyNth = Math.ceil(ROUGH_STEP_S / (sightings.timeline.stepS || ROUGH_STEP_S));
-    for (let round = 0, isSettled = false; round < MOST_REWEIGHTINGS && !isSettled; round++) {
-      const rough = this.adjust(this.errors.weights(everyNth), this.unaided);
-      isSettled = this.errors.learn(rough, fitClock(rough, this.errors).residualM);
-    }
-    const hopeless = this.errors.hopeless();
-    this.misfits = hopeless.map((track) => sightings.tracks[track].satellite);
-    for (let row = 0; hopeless.length > 0 && row < sightings.count; row++) {
-      if (!hopeless.includes(sightings.track[row])) continue;
-      model.isStray[row] = 1;
-      this.unknowns.arcs.ofRow[row] = -1;
+    // One bad satellite spoils the others' residuals, so they are judged again without it.
+    for (let worst = this.learnErrors(); worst !== undefined; worst = this.learnErrors()) {
+      if (this.misfits.length + 1 > LARGEST_BAD_SHARE * sightings.tracks.length) break;
+      this.misfits.push(sightings.tracks[worst].satellite);
+      const [first, end] = [
+        sightings.track.indexOf(worst),
+        sightings.track.subarray(0, sightings.count).lastIndexOf(worst) + 1,
+      ];
+      model.isStray.fill(1, first, end);
+      this.unknowns.arcs.ofRow.fill(-1, first, end);
+      this.errors = new Errors(this.unknowns);
     }
   }
 
@@ -125,8 +128,34 @@ export class Positioner {
     );
   }
 
-  private adjust(weights: Float32Array, lasting: Constraint[]): Adjustment {
-    const passing = passingConstraints(this.unknowns, this.errors.diffusionM2PerS);
+  /** Returns a track that does not fit its orbit and clock, if there is one. */
+  private learnErrors(): number | undefined {
+    const { sightings } = this.unknowns.model;
+    const everyNth = Math.ceil(ROUGH_STEP_S / (sightings.timeline.stepS || ROUGH_STEP_S));
+    let [firstMisfit, misfit] = [0, 0];
+    for (let round = 0, isSettled = false; round < MOST_REWEIGHTINGS && !isSettled; round++) {
+      const rough = this.adjust(this.errors.weights(everyNth), this.unaided);
+      const fit = fitClock(rough, this.errors);
+      [firstMisfit, misfit] = [firstMisfit || fit.misfit, fit.misfit];
+      isSettled = this.errors.learn(rough, fit.residualM);
+    }
+    const hopeless = this.errors.hopeless();
+    if (hopeless === undefined && misfit < SUSPICIOUS_MISFIT) return undefined;
+    const fresh = new Errors(this.unknowns);
+    const weights = fresh.weights(everyNth);
+    const best = culprit(this.errors.trackFactors, (track) => {
+      const rough = this.adjust(
+        weights.map((weight, row) => (sightings.track[row] === track ? 0 : weight)),
+        this.unaided,
+        fresh,
+      );
+      return fitClock(rough, fresh, track).misfit;
+    });
+    return best.misfit < Math.max(firstMisfit, misfit) / TELLING_GAIN ? best.track : hopeless;
+  }
+
+  private adjust(weights: Float32Array, lasting: Constraint[], errors = this.errors): Adjustment {
+    const passing = passingConstraints(this.unknowns, errors.diffusionM2PerS);
     return adjust(this.unknowns, this.firsts, weights, passing.concat(lasting));
   }
 

@@ -1,9 +1,8 @@
-import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
+import { EARTH_ROTATION_RAD_PER_S, SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
 import type { Vector } from "../../earth/vector.js";
 import type { BroadcastState } from "../products/broadcast-orbit.js";
 import { type Choice, isForecast, type Supply } from "../products/choice.js";
 import { Ephemeris, WANTS } from "../products/ephemeris.js";
-import { EARTH_ROTATION_RAD_PER_S } from "../products/orbit.js";
 import type { Timeline, Track } from "../receiver/tracks.js";
 import type { Wander } from "../systems.js";
 

@@ -119,7 +119,7 @@ export function solveStation(
   const model = findings.explaining(() => modelRanges(inputs, setup, systems, findings));
   const { site: rough, sightings, equipment } = model;
   const screening = screen(model);
-  const positioner = new Positioner(model, screening.levelsM);
+  const positioner = findings.explaining(() => new Positioner(model, screening.levelsM));
   const { unknowns } = positioner;
   noteLosses(positioner, screening, findings);
 

@@ -1,10 +1,10 @@
 // A navigation message to a position and a clock: IS-GPS-200 table 20-IV, which Galileo and BeiDou share with their own
 // constants; and the GLONASS ICD 5.1, appendix 3.
-import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
+import { EARTH_GM_M3_PER_S2, EARTH_ROTATION_RAD_PER_S, SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
 import type { KeplerMessage, Message, StateMessage } from "../../formats/rinex/navigation.js";
-import { EARTH_ROTATION_RAD_PER_S } from "./orbit.js";
 
-const GM_M3_PER_S2 = { gps: 3.986005e14, others: 3.986004418e14 };
+/** GPS keeps an older value. */
+const GPS_GM_M3_PER_S2 = 3.986005e14;
 /** Of BeiDou and GLONASS. */
 const ROUNDED_ROTATION_RAD_PER_S = 7.292115e-5;
 /** 3/2 J₂ times the square of the equator's radius. */
@@ -21,7 +21,7 @@ export interface BroadcastState {
 
 /** Returns the relativistic term of the clock beside the position. */
 function keplerState(m: KeplerMessage, sinceS: number): BroadcastState {
-  const gm = m.satellite[0] === "G" ? GM_M3_PER_S2.gps : GM_M3_PER_S2.others;
+  const gm = m.satellite[0] === "G" ? GPS_GM_M3_PER_S2 : EARTH_GM_M3_PER_S2;
   const earthRadPerS = m.satellite[0] === "C" ? ROUNDED_ROTATION_RAD_PER_S : EARTH_ROTATION_RAD_PER_S;
   const { semiMajorAxisM: a, eccentricity: e } = m;
   const mean = m.meanAnomalyRad + (Math.sqrt(gm / (a * a * a)) + m.extraMotionRadPerS) * sinceS;
@@ -58,7 +58,7 @@ function keplerState(m: KeplerMessage, sinceS: number): BroadcastState {
 function rate(state: number[], pullMPerS2: number[]): number[] {
   const [x, y, z, vx, vy, vz] = state;
   const squareM2 = x * x + y * y + z * z;
-  const central = -GM_M3_PER_S2.others / (squareM2 * Math.sqrt(squareM2));
+  const central = -EARTH_GM_M3_PER_S2 / (squareM2 * Math.sqrt(squareM2));
   const bulge = (central * BULGE_M2) / squareM2;
   const both = central + bulge * (1 - (5 * z * z) / squareM2);
   const turn = ROUNDED_ROTATION_RAD_PER_S;

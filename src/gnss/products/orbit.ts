@@ -1,9 +1,9 @@
+import { EARTH_ROTATION_RAD_PER_S } from "../../earth/constants.js";
 import { rotateAboutZ } from "../../earth/vector.js";
 import type { OrbitNode } from "../../formats/sp3.js";
 import { countUpTo, usualStepS } from "../series.js";
 import type { ProductOf } from "./product.js";
 
-export const EARTH_ROTATION_RAD_PER_S = 7.2921151467e-5;
 /** How far a product is stretched past its ends: enough for the light time and the receiver's clock. */
 export const REACH_S = 0.5;
 const [NODES, FEWEST_NODES] = [10, 8];
@@ -11,7 +11,7 @@ const [NODES, FEWEST_NODES] = [10, 8];
 const LONGEST_GAP_STEPS = 2.5;
 const LONGEST_GAP_S = 2000;
 
-interface Node extends OrbitNode {
+interface Node extends Omit<OrbitNode, "line"> {
   file: ProductOf<"orbits">;
   longestGapS: number;
   /** Lower is better. */

@@ -134,14 +134,19 @@ export class LowPasses {
       0,
     );
     const attitudeM = rows.some((row) => hasDoubtfulAttitude[row]) ? ATTITUDE_SIGMA_M : 0;
-    const [briefM2, positionM2] = [clocksM2 / rows.length + attitudeM ** 2, (PATH_PER_POSITION_ERROR * norm(this.positionSigmasM)) ** 2];
+    const [briefM2, positionM2] = [
+      clocksM2 / rows.length + attitudeM ** 2,
+      (PATH_PER_POSITION_ERROR * norm(this.positionSigmasM)) ** 2,
+    ];
     const correlationS = Math.max(300, sightings.clockStepS[rows[0]] / 2);
     const middle = rows[rows.length >> 1];
     const wanderM2PerS = this.solution.wanderM2PerS(middle, this.cellOfRow[middle]);
     // A random walk is the start of a long correlation. The brief errors keep their rate, and the position's spans the pass.
     const wanders = wanderM2PerS * correlationS > briefM2 / 2;
     const rateM2PerS = wanderM2PerS + (2 * briefM2) / correlationS + positionM2 / PASS_S;
-    const sigmaM = Math.sqrt(wanders ? (rateM2PerS * WANDER_CORRELATION_S) / 2 : briefM2 + positionM2 + (wanderM2PerS * correlationS) / 2);
+    const sigmaM = Math.sqrt(
+      wanders ? (rateM2PerS * WANDER_CORRELATION_S) / 2 : briefM2 + positionM2 + (wanderM2PerS * correlationS) / 2,
+    );
     if (sigmaM < NEGLIGIBLE_SIGMA_M) return {};
     return { clockSigmaM: rounded(sigmaM, 4), clockCorrelationS: wanders ? WANDER_CORRELATION_S : correlationS };
   }

@@ -45,3 +45,16 @@ export function compare(gnssDir, station, { positioning, windows, zenithDelay })
   );
   return { ...figures, igsRmsM: rms(errorsM) };
 }
+
+export const withoutPreciseProducts = (files) => files.filter(({ name }) => !/\.(sp3|clk)/i.test(name));
+
+/** Two series of zenith delays at the times that they share: the RMS of their difference, and of the first one's error. */
+export function compareDelays({ time, totalM, totalSigmaM }, reference) {
+  const theirsM = new Map(reference.time.map((at, i) => [at, reference.totalM[i]]));
+  const shared = [...time.keys()].filter((i) => theirsM.has(time[i]));
+  return {
+    count: shared.length,
+    rmsM: rms(shared.map((i) => totalM[i] - theirsM.get(time[i]))),
+    sigmaM: rms(shared.map((i) => totalSigmaM[i])),
+  };
+}
