@@ -37,6 +37,7 @@ export class LineReader {
   private following = 0;
   private terminator = 0;
   private repeats = false;
+  private pending: Uint8Array | undefined;
   private readonly chunks: Generator<Uint8Array>;
 
   constructor(bytes: Bytes) {
@@ -75,7 +76,7 @@ export class LineReader {
 
   close(): void {
     this.chunks.return(undefined);
-    this.bytes = Buffer.alloc(0);
+    [this.bytes, this.pending] = [Buffer.alloc(0), undefined];
   }
 
   get length(): number {
@@ -147,9 +148,13 @@ export class LineReader {
   }
 
   private refill(): boolean {
-    const chunk = this.nextChunk();
+    let chunk = this.pending ?? this.nextChunk();
+    this.pending = undefined;
     if (chunk) {
       const rest = this.bytes.subarray(this.following);
+      // Only the line that spans two pieces is copied.
+      const lineEnd = rest.length > 0 && this.terminator ? chunk.indexOf(this.terminator) + 1 : 0;
+      if (lineEnd > 0) [chunk, this.pending] = [chunk.subarray(0, lineEnd), chunk.subarray(lineEnd)];
       this.bytes =
         rest.length > 0 ? Buffer.concat([rest, chunk]) : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
       this.following = 0;

@@ -1,5 +1,5 @@
 const NONE = new Float64Array(0);
-const FIRST_LENGTH = 128;
+const [FIRST_LENGTH, SHORT_LENGTH] = [384, 4096];
 
 /** A list of numbers that grows outside the JavaScript heap. */
 export class NumberList {
@@ -7,12 +7,15 @@ export class NumberList {
   private store = NONE;
 
   push(value: number): void {
-    if (this.length === this.store.length) {
-      const larger = new Float64Array(Math.max(2 * this.length, FIRST_LENGTH));
-      larger.set(this.store);
-      this.store = larger;
-    }
+    if (this.length === this.store.length) this.grow();
     this.store[this.length++] = value;
+  }
+
+  /** Making an array costs more than filling it, so short lists grow in long strides. */
+  private grow(): void {
+    const larger = new Float64Array(Math.max(FIRST_LENGTH, this.length * (this.length < SHORT_LENGTH ? 4 : 2)));
+    larger.set(this.store);
+    this.store = larger;
   }
 
   get last(): number {

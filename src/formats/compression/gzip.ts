@@ -48,9 +48,12 @@ export function* gunzip(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
   if (!ended) throw new TruncatedError("The gzip data end early. Fetch the file again.");
 }
 
-function gunzipWhole(packed: Uint8Array): Uint8Array | undefined {
+function gunzipWhole(packed: Buffer): Uint8Array | undefined {
+  // The trailer gives the size, and with room for all of it Node copies nothing.
+  const statedBytes = packed.readUInt32LE(packed.length - 4);
+  const chunkSize = statedBytes > PIECE_BYTES && statedBytes < SMALL.unpackedBytes ? statedBytes + 1 : 1 << 20;
   try {
-    return gunzipSync(packed, { maxOutputLength: SMALL.unpackedBytes, chunkSize: 1 << 20 });
+    return gunzipSync(packed, { maxOutputLength: SMALL.unpackedBytes, chunkSize });
   } catch {
     // Large, cut or damaged: streaming tells which, and saves what can be saved.
     return undefined;
