@@ -2,16 +2,12 @@
 import { readFileSync } from "node:fs";
 import { cleanUp } from "../test/support/service.js";
 import { startStack, untilReady, withRedis } from "../test/support/stack.js";
-import { median, post, runJobs } from "./load.js";
+import { median, post, row, runJobs, usedBytes } from "./load.js";
 
 const ROUNDS = 5;
 const JOBS_A_ROUND = 1000;
 
 const example = (name) => JSON.stringify(JSON.parse(readFileSync(new URL(`../examples/${name}`, import.meta.url))));
-const row = (name, figure, target = "") => console.log(`${name.padEnd(58)}${figure.padStart(14)}  ${target}`);
-
-const usedBytes = (redis) =>
-  withRedis(redis, async (own) => Number(/used_memory:(\d+)/.exec(await own.info("memory"))[1]));
 
 async function throughput(real, idle) {
   const body = example("paper.json");

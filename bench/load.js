@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { Agent, request } from "node:http";
+import { withRedis } from "../test/support/stack.js";
 
 const agent = new Agent({ keepAlive: true });
 
@@ -32,3 +34,17 @@ export async function runJobs(api, body, count, clients = 16) {
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+
+export const row = (name, figure, note = "") => console.log(`${name.padEnd(58)}${figure.padStart(14)}  ${note}`);
+
+export const usedBytes = (redis) =>
+  withRedis(redis, async (own) => Number(/used_memory:(\d+)/.exec(await own.info("memory"))[1]));
+
+/** 0 for a process that has just ended. Needs Linux's /proc. */
+export function residentMb(pid) {
+  try {
+    return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0) / 1024;
+  } catch {
+    return 0;
+  }
+}

@@ -1,6 +1,6 @@
-// npm run bench [-- retrieval | http | rinex]
+// npm run bench [-- retrieval | http | rinex | pressure | priors]
 const wanted = process.argv.slice(2);
-for (const name of wanted.length ? wanted : ["retrieval", "http", "rinex"]) {
+for (const name of wanted.length ? wanted : ["retrieval", "http", "rinex", "pressure", "priors"]) {
   console.log(`\n${name}`);
   await (await import(`./${name}.js`)).run();
 }

@@ -2,14 +2,12 @@
 import { readFileSync } from "node:fs";
 import { cleanUp } from "../test/support/service.js";
 import { childrenOf, startStack } from "../test/support/stack.js";
-import { median, runJobs } from "./load.js";
+import { median, residentMb, runJobs } from "./load.js";
 
 const JOBS = 20_000;
 const SAMPLES = 40;
 /** Between the second quarter and the last; V8 sizes its heap in the first. A leak of over 2 kB a job exceeds it. */
 const MOST_GROWTH_MB = 20;
-
-const residentMb = (pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
 
 try {
   // Results expire within the run, as they do in a service that has run for longer than it keeps them.

@@ -53,6 +53,9 @@ export class ProblemError extends Error {
   }
 }
 
+export const lost = (what: string): ProblemError =>
+  new ProblemError("unavailable", `Redis no longer holds ${what}. Send it again.`);
+
 /** What the client is told of an error. An unexpected one keeps its details for the log. */
 export function toProblem(error: unknown): Problem {
   if (error instanceof ProblemError) return error.problem;

@@ -23,35 +23,42 @@ const BORROWED_ASCENTS = 3;
 const INDEPENDENT_PER_DAY = 2;
 const MOST_CACHED = 80;
 
-/** Seasonal statistics of a user's ascents. */
+interface Sample {
+  states: Float64Array[];
+  /** What each ascent counts for as an independent case. */
+  independence: number[];
+}
+
+function sampleOf({ members, heightM, moistCount }: Prior): Sample {
+  const perDate = new Map<string | undefined, number>();
+  for (const { date } of members) perDate.set(date, (perDate.get(date) ?? 0) + 1);
+  const independence = members.map(({ date }) =>
+    date ? Math.min(INDEPENDENT_PER_DAY / (perDate.get(date) ?? 1), 1) : 1,
+  );
+  const moistM = heightM.slice(0, moistCount);
+  // A prior names its own levels, so it outlives a change of the retrieval's.
+  const states = members.map(({ state }) => {
+    const humidity = state.slice(heightM.length);
+    const temperatureK = LEVELS_M.map((h) => interpolate(heightM, state, h));
+    return Float64Array.from([
+      ...temperatureK,
+      ...MOIST_LEVELS_M.map((h) => interpolate(moistM, humidity, h)),
+      humidity[moistCount],
+    ]);
+  });
+  return { states, independence };
+}
+
+/** Seasonal statistics of a user's ascents. It reads the members only for a season that it does not hold. */
 class LocalClimatology implements Climatology {
   readonly name: string;
   readonly digest: string;
-  private readonly states: Float64Array[];
-  /** What each ascent counts for as an independent case. */
-  private readonly independence: number[];
-  private readonly seasons = new Map<string, Season>();
+  readonly seasons = new Map<string, Season>();
+  private sample?: Sample;
 
   constructor(private readonly prior: Prior) {
     this.name = prior.summary.name;
     this.digest = prior.summary.digest;
-    const perDate = new Map<string | undefined, number>();
-    for (const { date } of prior.members) perDate.set(date, (perDate.get(date) ?? 0) + 1);
-    this.independence = prior.members.map(({ date }) =>
-      date ? Math.min(INDEPENDENT_PER_DAY / (perDate.get(date) ?? 1), 1) : 1,
-    );
-    const { heightM, moistCount } = prior;
-    const moistM = heightM.slice(0, moistCount);
-    // A prior names its own levels, so it outlives a change of the retrieval's.
-    this.states = prior.members.map(({ state }) => {
-      const humidity = state.slice(heightM.length);
-      const temperatureK = LEVELS_M.map((h) => interpolate(heightM, state, h));
-      return Float64Array.from([
-        ...temperatureK,
-        ...MOIST_LEVELS_M.map((h) => interpolate(moistM, humidity, h)),
-        humidity[moistCount],
-      ]);
-    });
   }
 
   season(occasion: Occasion): Season {
@@ -74,6 +81,8 @@ class LocalClimatology implements Climatology {
 
   private compute(site: Occasion): Season {
     const { members } = this.prior;
+    this.sample ??= sampleOf(this.prior);
+    const { states, independence } = this.sample;
     const seasonal = members.map(({ date }) => {
       const apart = date ? daysApartInYear(dayOfYear(date), site.dayOfYear) : 0;
       return clamp((LAST_DAYS - apart) / (LAST_DAYS - FULL_DAYS), 0, 1);
@@ -82,9 +91,9 @@ class LocalClimatology implements Climatology {
     const inSeason = seasonalCount >= FEWEST_ASCENTS;
     const weights = inSeason ? seasonal : members.map(() => 1);
     const count = inSeason ? seasonalCount : members.length;
-    const moments = weightedMoments(this.states, weights);
+    const moments = weightedMoments(states, weights);
 
-    const independent = weights.reduce((sum, weight, i) => sum + weight * this.independence[i], 0);
+    const independent = weights.reduce((sum, weight, i) => sum + weight * independence[i], 0);
     const borrowedShare = inSeason ? BORROWED_ASCENTS / (BORROWED_ASCENTS + independent) : 1;
     // Both the mean and the spread come from a sample.
     const ownShare = inSeason ? (1 - borrowedShare) * (1 + 2 / Math.max(independent - 1, 1)) : 1;
@@ -130,9 +139,13 @@ function borrowedCovariance(site: Occasion, mean: Float64Array) {
 const known = new WeakMap<Prior, LocalClimatology>();
 
 /** The same object for the same prior, so that its seasons are computed once. */
-export function climatologyOf(prior?: Prior): Climatology {
-  if (!prior) return builtInClimatology();
+function localClimatologyOf(prior: Prior): LocalClimatology {
   const climatology = known.get(prior) ?? new LocalClimatology(prior);
   known.set(prior, climatology);
   return climatology;
 }
+
+export const climatologyOf = (prior?: Prior): Climatology => (prior ? localClimatologyOf(prior) : builtInClimatology());
+
+/** The seasons computed for a prior so far, oldest first. They are plain data, which another process may be given. */
+export const seasonsOf = (prior: Prior): Map<string, Season> => localClimatologyOf(prior).seasons;

@@ -20,7 +20,7 @@ import {
 
 const MB = 2 ** 20;
 /** Redis then drops a client that sends it more than this in one piece. */
-const SMALL_COMMANDS = ["--proto-max-bulk-len", "1mb"];
+const SMALL_COMMANDS = ["--client-query-buffer-limit", "1mb"];
 
 async function idleApi(env) {
   const server = await startApi(env);

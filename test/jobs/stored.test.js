@@ -1,13 +1,14 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { unpackRequest } from "../../src/jobs/store/input.js";
 import { clientOf } from "../support/client.js";
-import { firstStore as old, startOnFirstStore } from "../support/first-store.js";
+import { firstStore as old, startOnStore, storeFixture } from "../support/old-stores.js";
 import { cleanUp } from "../support/service.js";
 import { withRedis } from "../support/stack.js";
 
 let redis;
 let api;
 beforeAll(async () => {
-  const stack = await startOnFirstStore();
+  const stack = await startOnStore(old);
   [redis, api] = [stack.redis, clientOf(stack.server, old.key)];
 });
 afterAll(cleanUp);
@@ -36,4 +37,24 @@ test("jobs queued in format 1 run, with their prior, and an old cursor finds the
 test("a record of a later format is refused, not misread", async () => {
   await withRedis(redis, (own) => own.hset(`raysonde:job:${old.doneId}`, "formatVersion", 99));
   await api.get(`/v1/jobs/${old.doneId}`).expect(503, /later Raysonde/);
+});
+
+test("uploads queued in format 1 run, and the keys of an upload and of a batch still hold", async () => {
+  const stored = storeFixture("store-v1-uploads");
+  const api = clientOf((await startOnStore(stored)).server);
+  for (const [path, answer] of Object.entries(stored.answers)) expect(await api.list(path)).toEqual(answer);
+  for (const id of Object.values(stored.queued)) expect((await api.finished(id)).status).toBe("successful");
+  expect((await api.list("/v1/priors", { limit: 5 })).items.map(({ name }) => name)).toEqual(["kept", "second"]);
+
+  const [, , packed] = stored.commands.find(([, key]) => key === `raysonde:input:${stored.queued.rinex}`);
+  const { request, files } = unpackRequest(Buffer.from(packed, "latin1"));
+  const again = (some) => {
+    const form = api.post("/v1/rinex").set("idempotency-key", "upload");
+    for (const { name, bytes } of some) form.attach("files", bytes, name);
+    return form.field("options", JSON.stringify(request.options));
+  };
+  expect((await again(files).expect(202)).body.id).toBe(stored.queued.rinex);
+  await again(files.slice(1)).expect(422, /key-reused/);
+  const batch = api.post("/v1/retrievals/batch").set("idempotency-key", "batch").type("json").send(stored.batchBody);
+  expect((await batch.expect(202)).body.items[0].job.id).toBe(stored.batchJobId);
 });

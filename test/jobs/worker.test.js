@@ -170,6 +170,25 @@ describe("a worker", () => {
     expect(await keysOf(stack.redis, "prior*")).toEqual([]);
   });
 
+  test("takes a prior's season from another worker, and reads its ascents only for a new season", async () => {
+    const stack = await startStack();
+    const api = clientOf(stack.api);
+    const { id } = await api.putPrior("p", exampleBytes("ascents.jsonl"));
+    const [summer, winter] = ["06", "12"].map((month) =>
+      retrievalAt("S", { time: `2020-${month}-25T12:00:00Z`, options: { prior: "p" } }),
+    );
+    const expected = [(await api.run(winter)).result, (await api.run(summer)).result];
+    await stack.worker.stop();
+    await startWorker(stack.env);
+    const rename = (from, to) => withRedis(stack.redis, (own) => own.rename(from, to));
+    await rename(`raysonde:prior-data:${id}`, "aside");
+    expect((await api.run(summer)).result).toEqual(expected[1]);
+    expect((await api.run(winter)).error.detail).toMatch(/no longer holds the prior/);
+    await rename("aside", `raysonde:prior-data:${id}`);
+    expect((await api.run(winter)).result).toEqual(expected[0]);
+    expect(expected[0].profile).not.toEqual(expected[1].profile);
+  });
+
   test("removes an expired job with all that points at it", async () => {
     const stack = await startStack({ RAYSONDE_RETENTION_DAYS: String(2 / 86_400) });
     const api = clientOf(stack.api);

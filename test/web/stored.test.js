@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { describeWithBrowser } from "../support/browser.js";
-import { firstStore, startOnFirstStore } from "../support/first-store.js";
+import { firstStore, startOnStore } from "../support/old-stores.js";
 import { shown, usePage } from "../support/page.js";
 import { firstRelease } from "../support/results.js";
 
@@ -17,7 +17,7 @@ async function addRinexJob(redis) {
 }
 
 describeWithBrowser("results that the first release stored", () => {
-  const { open } = usePage(async () => (await startOnFirstStore(addRinexJob)).server, firstStore.key);
+  const { open } = usePage(async () => (await startOnStore(firstStore, addRinexJob)).server, firstStore.key);
 
   test("a retrieval shows what it has, and claims nothing of the passes", async () => {
     const text = await shown(await open(`#job=${firstStore.doneId}`));

@@ -5,7 +5,7 @@ import { keyOf } from "../redis/connection.js";
 import type { Remote } from "../sandbox/messages.js";
 import { fetchPiece, storePiece } from "../store/files.js";
 import { getJob, listJobs } from "../store/lookup.js";
-import { priorData, priorIdOf } from "../store/priors.js";
+import { keepPriorSeason, priorData, priorIdOf, priorSeason } from "../store/priors.js";
 import { productsFor } from "../store/products.js";
 import type { JobRecord } from "../store/record.js";
 import { listWindows, readStation, type WindowQuery } from "../store/stations.js";
@@ -33,6 +33,8 @@ export function storeCalls(redis: Redis, { id, owner, stationId = "" }: JobRecor
     storePiece: (bytes: Buffer) => storePiece(redis, id, bytes),
     priorId: (name: string) => priorIdOf(redis, owner, name),
     priorData: async (priorId: string) => expected(await priorData(redis, priorId)),
+    priorSeason: (priorId: string) => priorSeason(redis, priorId),
+    keepPriorSeason: (priorId: string, season: Buffer) => keepPriorSeason(redis, priorId, season),
     async station() {
       const [revision, memory] = await readStation(redis, owner, stationId);
       trace.stationRevision ??= revision;

@@ -3,7 +3,7 @@ import type { Prior } from "../../priors/prior.js";
 import type { JobKind } from "../../schemas/job.js";
 import type { ProfileQuery } from "../../schemas/listing.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
-import { ProblemError } from "../problems.js";
+import { lost } from "../problems.js";
 import { profilesIn } from "../profiles.js";
 import type { Settings } from "../settings.js";
 import type { StoredFile } from "../store/files.js";
@@ -11,16 +11,13 @@ import { unpackJson } from "../store/json.js";
 import type { StationMemory } from "../store/stations.js";
 import { PIECE_BYTES } from "../store/values.js";
 import type { Store } from "./calls.js";
-import { loadPrior } from "./priors.js";
+import { wholePrior } from "./priors.js";
 import { Products } from "./products.js";
 
 export interface Span {
   fromUnixS: number;
   toUnixS: number;
 }
-
-export const lost = (what: string): ProblemError =>
-  new ProblemError("unavailable", `Redis no longer holds ${what}. Send it again.`);
 
 /** In a sandbox: what a job can reach while it runs. All of it is its owner's. */
 export class RunContext {
@@ -62,15 +59,9 @@ export class RunContext {
     return { name, sizeBytes: bytes.length, pieces };
   }
 
-  async priorById(id: string): Promise<Prior> {
-    const prior = await loadPrior(this.store, id);
-    if (!prior) throw lost("the prior");
-    return prior;
-  }
-
   async priorNamed(name: string): Promise<Prior | undefined> {
     const id = await this.store.priorId(name);
-    return id === undefined ? undefined : this.priorById(id);
+    return id === undefined ? undefined : wholePrior(this.store, id);
   }
 
   /** The job's station. If that changes before the job ends, the job runs again. */

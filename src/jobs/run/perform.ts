@@ -1,10 +1,13 @@
+import type { Prior } from "../../priors/prior.js";
 import type { JobKind } from "../../schemas/job.js";
+import { lost } from "../problems.js";
 import { serve } from "../sandbox/serve.js";
 import type { Settings } from "../settings.js";
 import type { StoredFile } from "../store/files.js";
 import { type JobInput, unpackRequest } from "../store/input.js";
 import type { StoreCalls } from "./calls.js";
-import { lost, RunContext } from "./context.js";
+import { RunContext } from "./context.js";
+import { wholePrior, withSharedSeason } from "./priors.js";
 import { packYield, type Yield } from "./yield.js";
 
 /** What a worker hands to its sandbox. */
@@ -23,8 +26,13 @@ export function serveTasks(run: (kind: JobKind, input: JobInput, context: RunCon
     const context = new RunContext(store, productSettings);
     const input = unpackRequest(request);
     for (const file of files) input.files.push(await context.readFile(file));
-    if (priorId !== undefined) context.prior = await context.priorById(priorId);
-    const made = await run(kind, input, context);
+    const runWith = (prior?: Prior) => run(kind, input, Object.assign(context, { prior }));
+    // A retrieval is short enough for the prior's statistics to count, and to be begun again.
+    const made = await (priorId === undefined
+      ? runWith()
+      : kind === "retrieval"
+        ? withSharedSeason(store, priorId, runWith)
+        : runWith(await wholePrior(store, priorId)));
     return packYield({ ...made, products: context.products.added });
   });
 }

@@ -1,27 +1,84 @@
+// Opening a prior and computing its season cost over half as much as a retrieval, and no process can hold thousands.
+// So the last season computed from each is shared through Redis, and the ascents are read only for another.
+import { deserialize, serialize } from "node:v8";
+import type { Season } from "../../priors/climatology.js";
+import { seasonsOf } from "../../priors/local.js";
 import { openPrior, type Prior } from "../../priors/prior.js";
+import { buildStamp } from "../../version.js";
+import { lost } from "../problems.js";
 import { unpackJson } from "../store/json.js";
 import type { Store } from "./calls.js";
 
-/** Of their packed size; parsed, they take about ten times as much. */
+/** Of their stored size; a whole one takes about ten times as much once parsed. */
 const MOST_CACHED_BYTES = 10e6;
+/** Opens a shared season. Another build may compute it otherwise, and another V8 write it otherwise. */
+const MARK = Buffer.from(`${buildStamp()} ${process.versions.v8}\n`);
 
-const priors = new Map<string, { prior: Prior; sizeBytes: number }>();
+interface Cached {
+  prior: Prior;
+  sizeBytes: number;
+  isWhole: boolean;
+}
 
-/** The same object each time, since a retrieval keeps its seasonal statistics by that object. */
-export async function loadPrior(store: Store, id: string): Promise<Prior | undefined> {
-  let entry = priors.get(id);
-  priors.delete(id);
-  if (!entry) {
-    const packed = await store.priorData(id);
-    if (!packed) return undefined;
-    entry = { prior: openPrior(unpackJson(packed)), sizeBytes: packed.length };
-    let totalBytes = [...priors.values()].reduce((sum, { sizeBytes }) => sum + sizeBytes, entry.sizeBytes);
-    for (const [oldest, { sizeBytes }] of priors) {
-      if (totalBytes <= MOST_CACHED_BYTES) break;
-      priors.delete(oldest);
-      totalBytes -= sizeBytes;
+/** Least lately used first. The objects matter: seasons and first guesses are kept by them. */
+const cache = new Map<string, Cached>();
+
+function remember(id: string, entry: Cached): Cached {
+  cache.delete(id);
+  let totalBytes = entry.sizeBytes;
+  for (const { sizeBytes } of cache.values()) totalBytes += sizeBytes;
+  for (const [oldest, { sizeBytes }] of cache) {
+    if (totalBytes <= MOST_CACHED_BYTES) break;
+    cache.delete(oldest);
+    totalBytes -= sizeBytes;
+  }
+  cache.set(id, entry);
+  return entry;
+}
+
+export async function wholePrior(store: Store, id: string): Promise<Prior> {
+  const cached = cache.get(id);
+  if (cached?.isWhole) return remember(id, cached).prior;
+  const packed = await store.priorData(id);
+  if (!packed) throw lost("the prior");
+  return remember(id, { prior: openPrior(unpackJson(packed)), sizeBytes: packed.length, isWhole: true }).prior;
+}
+
+class AscentsNeeded extends Error {}
+
+/** A prior that has one season and no ascents. */
+async function sharedSeason(store: Store, id: string): Promise<Cached | undefined> {
+  const packed = await store.priorSeason(id);
+  if (!packed?.subarray(0, MARK.length).equals(MARK)) return undefined;
+  const [rest, key, season]: [Omit<Prior, "members">, string, Season] = deserialize(packed.subarray(MARK.length));
+  const prior: Prior = {
+    ...rest,
+    get members(): never {
+      throw new AscentsNeeded();
+    },
+  };
+  seasonsOf(prior).set(key, season);
+  return { prior, sizeBytes: packed.length, isWhole: false };
+}
+
+/** Does work with a prior's shared season. If it needs another, it is done again with the whole prior. */
+export async function withSharedSeason<T>(store: Store, id: string, work: (prior: Prior) => Promise<T>): Promise<T> {
+  const found = cache.get(id) ?? (await sharedSeason(store, id));
+  if (found && !found.isWhole) {
+    try {
+      return await work(remember(id, found).prior);
+    } catch (error) {
+      if (!(error instanceof AscentsNeeded)) throw error;
     }
   }
-  priors.set(id, entry);
-  return entry.prior;
+  const prior = await wholePrior(store, id);
+  const newest = () => [...seasonsOf(prior)].at(-1);
+  const before = newest();
+  const made = await work(prior);
+  const after = newest();
+  if (after && after[0] !== before?.[0]) {
+    const { members, ...rest } = prior;
+    await store.keepPriorSeason(id, Buffer.concat([MARK, serialize([rest, ...after])]));
+  }
+  return made;
 }

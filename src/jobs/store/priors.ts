@@ -1,4 +1,5 @@
 import type { Redis } from "ioredis";
+import { MS_PER_DAY } from "../../earth/constants.js";
 import type { StoredPrior } from "../../schemas/job.js";
 import type { NamedPage } from "../../schemas/listing.js";
 import { keyOf } from "../redis/connection.js";
@@ -8,6 +9,7 @@ import { script } from "./script.js";
 import { readValue } from "./values.js";
 
 const listScript = script<Buffer[][]>("list-priors");
+const seasonScript = script<null>("keep-prior-season");
 const deleteScript = script<number>("delete-prior");
 
 const described = ([summary, updatedMs]: (Buffer | string | null)[]): StoredPrior => ({
@@ -46,3 +48,12 @@ export const priorData = async (redis: Redis, id: string): Promise<Buffer | unde
   (await readValue(redis, keyOf("prior-data", id))) ??
   (await redis.hgetBuffer(keyOf("prior", id), "data")) ??
   undefined;
+
+/** Longer than a season's statistics stay the current ones. */
+const SEASON_LIFE_MS = 6 * MS_PER_DAY;
+
+export const priorSeason = (redis: Redis, id: string): Promise<Buffer | undefined> =>
+  readValue(redis, keyOf("prior-season", id));
+
+export const keepPriorSeason = (redis: Redis, id: string, season: Buffer): Promise<null> =>
+  seasonScript(redis, { id, season, sizeBytes: season.length, lifeMs: SEASON_LIFE_MS });

@@ -22,6 +22,7 @@ The keys, after the prefix. BullMQ only hands out ids; what a job is and how it 
   staged:TOKEN                a large value on its way into a script
   priors:OWNER                hash: name to the id of the job that built the prior; prior-names:OWNER sorts them
   prior:ID, prior-data:ID     a prior's summary and contents, kept while its name or an unfinished job holds it
+  prior-season:ID             the statistics last computed from it (run/priors.ts)
   products:OWNER              hash: id to description; product-ids:OWNER sorts them, and so by the end of their span
   product-expiry              "OWNER ID" by the time of removal
   products-changed            hash: when each owner last stored a product

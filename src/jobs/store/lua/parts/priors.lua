@@ -2,7 +2,7 @@ local function releasePrior(id)
   if tonumber(call('HGET', key('prior', id), 'holders') or 0) > 1 then
     return call('HINCRBY', key('prior', id), 'holders', -1)
   end
-  call('UNLINK', key('prior', id), key('prior-data', id))
+  call('UNLINK', key('prior', id), key('prior-data', id), key('prior-season', id))
 end
 
 -- Of two priors for one name, the one accepted later stays.
