@@ -21,6 +21,8 @@ export type { Column, Diagnostics, Flag, Profile, Quality, RetrievalResult } fro
 export type { RinexOptions, RinexResult, RinexWindow } from "./schemas/rinex.js";
 export type { SeriesOptions, SeriesRequest, SeriesResult, SeriesWindow } from "./schemas/series.js";
 export type { SimulationRequest, SimulationResult } from "./schemas/simulation.js";
+export type { VerificationOptions, VerificationResult } from "./schemas/verification.js";
 export { checkRetrievalRequest } from "./validation/retrieval.js";
 export { checkSeriesRequest } from "./validation/series.js";
+export { verify } from "./verification/verify.js";
 export { VERSION } from "./version.js";

@@ -9,6 +9,7 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./series.js"),
   import("./rinex.js"),
   import("./experiment.js"),
+  import("./verify.js"),
   import("./serve.js"),
   import("./api.js"),
   import("./worker.js"),

@@ -68,12 +68,14 @@ export function addOutputOptions(command: Command, kind: SummaryKind): Command {
     .addOption(new Option("-f, --format <format>", help).choices([...formatsOf(kind), "text"]))
     .option("-o, --output <file>", "write the result to this file")
     .hook("preAction", () => {
-      const options = command.opts<OutputOptions & { prior?: string[] }>();
+      const options = command.opts<OutputOptions & { prior?: string[]; sondes?: string[] }>();
       const file = fileOf(options);
       chooseFormat(kind, options);
       if (!file) return;
       checkWritable(file);
-      if ([...command.args, ...(options.prior ?? [])].some((input) => isSameFile(file, input))) {
+      if (
+        [...command.args, ...(options.prior ?? []), ...(options.sondes ?? [])].some((input) => isSameFile(file, input))
+      ) {
         throw new InputError(`${file} is an input. Name another file for the result.`);
       }
     });

@@ -38,6 +38,8 @@ export function exampleBodies(): Record<string, Record<string, unknown>> {
     retrieveSeries: { "application/json": request("series.json") },
     simulate: { "application/json": request("simulation.json") },
     experiment: { "application/json": { options, ascents }, "multipart/form-data": options },
+    verify: { "multipart/form-data": { stationId: EXAMPLE_NAME, withinS: 86_400, withinKm: 2000 } },
+    readSoundings: { "multipart/form-data": { time: ascents[0].time } },
     processRinex: { "multipart/form-data": { stationId: EXAMPLE_NAME } },
     putPrior: { "text/plain": `${lines.join("\n")}\n` },
   };

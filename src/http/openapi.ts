@@ -15,6 +15,7 @@ import { RinexOptions, RinexResult } from "../schemas/rinex.js";
 import { SeriesRequest, SeriesResult } from "../schemas/series.js";
 import { SimulationRequest, SimulationResult } from "../schemas/simulation.js";
 import { ProductsResult, StoredProduct } from "../schemas/stored-products.js";
+import { SoundingsResult, VerificationResult } from "../schemas/verification.js";
 import { VERSION } from "../version.js";
 import { EXAMPLE_NAME, exampleBodies, exampleProductFiles, exampleRinexFiles } from "./examples.js";
 import { prepareExample } from "./try-it-out.js";
@@ -28,6 +29,7 @@ const COMPONENTS = {
   ...{ SimulationRequest, SimulationResult, Ascent, PriorSummary, StoredPrior },
   ...{ ExperimentRequest, ExperimentOptions, ExperimentResult, RinexOptions, RinexResult },
   ...{ SeriesRequest, SeriesResult, StoredProduct, ProductsResult },
+  ...{ VerificationResult, SoundingsResult },
   ...{ Job, JobSummary, BatchOutcome, Problem },
   ...Object.fromEntries(JOBS_BY_KIND.map(({ kind, schema }) => [jobName(kind), schema])),
 };

@@ -24,19 +24,25 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
     }
     return form;
   }
+  const headers = { prefer: "wait=30", authorization: request.headers.Authorization ?? "" };
+  async function exampleRetrieval() {
+    const body = JSON.stringify(await exampleOf("/v1/retrievals", "post", "application/json"));
+    return json<{ id?: string }>("/v1/retrievals", { method: "POST", headers, body });
+  }
 
   const form = request.body;
   if (form instanceof FormData && form.getAll("files").every((file) => typeof file === "string")) {
     form.delete("files");
     // Made-up soundings must not replace a prior that is in use.
-    if (collection === "experiments" || example) form.append("files", new Blob([await ascents()]), "ascents.jsonl");
+    if (["experiments", "verifications", "soundings"].includes(collection) || example)
+      form.append("files", new Blob([await ascents()]), "ascents.jsonl");
+    if (collection === "verifications") await exampleRetrieval();
     if (collection === "rinex") await addFiles(form, "/docs/example-rinex");
     if (collection === "products") await addFiles(form, "/docs/example-products");
     return request;
   }
   if (!example || request.method === "PUT") return request;
 
-  const headers = { prefer: "wait=30", authorization: request.headers.Authorization ?? "" };
   if (collection === "priors") {
     const { status } = await fetch(request.url, { headers });
     if (status === 404) await fetch(request.url, { method: "PUT", headers, body: await ascents() });
@@ -52,8 +58,7 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
     if (job.result) request.url = request.url.replace("/products/example", `/products/${job.result.stored[0].id}`);
     return request;
   }
-  const body = JSON.stringify(await exampleOf("/v1/retrievals", "post", "application/json"));
-  const { id } = await json<{ id?: string }>("/v1/retrievals", { method: "POST", headers, body });
+  const { id } = await exampleRetrieval();
   if (id) request.url = request.url.replace("/v1/jobs/example", `/v1/jobs/${id}`);
   return request;
 };

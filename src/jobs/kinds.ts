@@ -1,9 +1,11 @@
 import Type from "typebox";
+import { InputError } from "../errors.js";
 import { check } from "../schemas/check.js";
 import { ExperimentOptions } from "../schemas/experiment.js";
 import { Closed, PriorName } from "../schemas/fields.js";
 import type { JobKind } from "../schemas/job.js";
 import { RinexOptions } from "../schemas/rinex.js";
+import { SoundingsOptions, VerificationJobOptions } from "../schemas/verification.js";
 import { checkExperimentRequest } from "../validation/experiment.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
 import { checkSeriesRequest } from "../validation/series.js";
@@ -29,6 +31,8 @@ export interface Kind {
 const PriorUpload = Closed({ name: PriorName });
 const ExperimentUpload = Closed({ options: Type.Optional(ExperimentOptions) });
 const ProductsUpload = Closed({});
+const SoundingsUpload = Closed({ options: Type.Optional(SoundingsOptions) });
+const VerificationUpload = Closed({ options: Type.Optional(VerificationJobOptions) });
 const RinexUpload = Closed({ options: Type.Optional(RinexOptions) });
 
 const priorNamed = (name: string | undefined, pointer: string) =>
@@ -82,6 +86,30 @@ export const KINDS: Record<JobKind, Kind> = {
       const { ascents, skipped } = await soundings(input);
       const prior = buildPrior(check(PriorUpload, input.request).name, ascents, skipped);
       return { result: prior.summary, prior };
+    },
+  },
+  soundings: {
+    lane: "short",
+    admit({ request }) {
+      check(SoundingsUpload, request);
+      return {};
+    },
+    async run(input) {
+      const { overlaysOf } = await import("../verification/overlay.js");
+      return { result: overlaysOf(await soundings(input), check(SoundingsUpload, input.request).options?.time) };
+    },
+  },
+  verification: {
+    lane: "long",
+    admit({ request }) {
+      const { jobId, stationId } = check(VerificationUpload, request).options ?? {};
+      if (!jobId === !stationId)
+        throw InputError.at("/options", "Give either jobId or stationId: the profiles to check.");
+      return {};
+    },
+    async run({ request, files }, context) {
+      const { runVerification } = await import("./verification.js");
+      return { result: await runVerification(files, check(VerificationUpload, request).options ?? {}, context) };
     },
   },
   experiment: {

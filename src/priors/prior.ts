@@ -80,7 +80,9 @@ export function usableSoundings(
     .map((entry) => ` Skipped ${skippedWords(entry)}`)
     .slice(0, 5)
     .join("");
-  throw new InputError(`Got ${soundings.length} usable ascents; at least ${fewest} are needed.${reasons}`);
+  throw new InputError(
+    `Got ${soundings.length} usable ascents; at least ${fewest} ${fewest === 1 ? "is" : "are"} needed.${reasons}`,
+  );
 }
 
 /** A prior from radiosonde ascents. `alreadySkipped` is what the reader of their files left out. */

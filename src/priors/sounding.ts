@@ -58,6 +58,20 @@ function readLevels(ascent: Ascent, toGeopotentialM: (altitudeM: number) => numb
   return levels;
 }
 
+/** The levels that can be placed, each with its altitude. */
+export function withGeometricAltitudes(ascent: Ascent): Ascent {
+  const { toGeometricM, toGeopotentialM } = altitudeScale(ascent.latitudeDeg ?? DEFAULT_LATITUDE_DEG);
+  const levels = readLevels(ascent, toGeopotentialM);
+  return {
+    ...ascent,
+    altitudeKind: "geometric",
+    altitudeM: levels.map(({ geopotentialM }) => Number(toGeometricM(geopotentialM).toFixed(1))),
+    pressureHpa: levels.map(({ pressureHpa }) => pressureHpa),
+    temperatureK: levels.map(({ temperatureK }) => temperatureK),
+    vaporPressureHpa: levels.map(({ vaporPressureHpa }) => vaporPressureHpa),
+  };
+}
+
 /** Heights in feet or decametres show as a thickness that the pressures do not bear out. */
 function isHydrostatic(levels: Level[]): boolean {
   const low = levels.filter(({ pressureHpa }) => pressureHpa > 100);

@@ -1,7 +1,9 @@
 import { isoUtc } from "../formats/text/calendar.js";
+import { scoredEstimates } from "../formats/verification-wording.js";
 import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { SimulationResult } from "../schemas/simulation.js";
+import type { Statistic, VerificationResult } from "../schemas/verification.js";
 import { DELAY_FIELDS, type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
 import type { Entry, Window } from "./timeline.js";
 
@@ -107,4 +109,37 @@ export function experimentCsv({ heightM, variability, firstGuess, runs, signal }
       refraction_sigma_arcsec: row.refractionSigmaArcsec,
     })),
   ]);
+}
+
+/** A row for each estimate, quantity and height; the layer's and the water's rows have no height. */
+export function verificationCsv(result: VerificationResult): string {
+  const { heightM, countByHeight, matches } = result;
+  const flags = result.flags.map(({ code }) => code).join(" ");
+  const rows = scoredEstimates(result).flatMap(([estimate, scores]) => {
+    const row = (quantity: string, scope: string, of: (name: Statistic) => number, i?: number) => ({
+      estimate,
+      quantity,
+      scope,
+      height_m: i === undefined ? undefined : heightM[i],
+      pair_count: i === undefined ? matches.length : countByHeight[i],
+      bias: of("bias"),
+      rms: of("rms"),
+      stated_sigma: of("statedSigma"),
+      within_one_sigma_pct: of("withinOneSigmaPct"),
+      within_two_sigma_pct: of("withinTwoSigmaPct"),
+      flags,
+    });
+    const profiles = {
+      refractivity_n_units: scores.refractivity,
+      specific_humidity_g_per_kg: scores.specificHumidityGPerKg,
+    };
+    return [
+      row("precipitable_water_mm", "column", (name) => scores.precipitableWaterMm[name]),
+      ...Object.entries(profiles).flatMap(([quantity, { layer, byHeight }]) => [
+        row(quantity, "layer", (name) => layer[name]),
+        ...heightM.map((_, i) => row(quantity, "height", (name) => byHeight[name][i], i)),
+      ]),
+    ];
+  });
+  return writeRecords(rows);
 }

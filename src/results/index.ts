@@ -6,8 +6,9 @@ import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { RinexResult } from "../schemas/rinex.js";
 import type { SeriesResult } from "../schemas/series.js";
 import type { SimulationResult } from "../schemas/simulation.js";
+import type { VerificationResult } from "../schemas/verification.js";
 import { retrievalCovjson } from "./covjson.js";
-import { experimentCsv, simulationCsv } from "./csv.js";
+import { experimentCsv, simulationCsv, verificationCsv } from "./csv.js";
 import { FORMATS, type Format } from "./formats.js";
 import { retrievalNetcdf } from "./netcdf/profiles.js";
 import { STATION_WRITERS, type Writer } from "./stations.js";
@@ -23,6 +24,7 @@ export interface Results {
   rinex: RinexResult;
   experiment: ExperimentResult;
   simulation: SimulationResult;
+  verification: VerificationResult;
 }
 
 export type StationFormat = keyof typeof STATION_WRITERS;
@@ -55,6 +57,10 @@ const WRITERS: { [Kind in keyof Results]: Partial<Record<Format, Writer<Results[
     svg: async (result) => (await import("../plots/index.js")).experimentSvg(result),
   },
   simulation: { csv: simulationCsv },
+  verification: {
+    csv: verificationCsv,
+    svg: async (result) => (await import("../plots/index.js")).verificationSvg(result),
+  },
 };
 
 const writersOf = (kind: string): Partial<Record<Format, Writer<never>>> => ({

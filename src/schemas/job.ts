@@ -8,6 +8,7 @@ import { RinexResult } from "./rinex.js";
 import { SeriesResult } from "./series.js";
 import { SimulationResult } from "./simulation.js";
 import { ProductsResult } from "./stored-products.js";
+import { SoundingsResult, VerificationResult } from "./verification.js";
 
 const { Optional } = Type;
 
@@ -22,6 +23,8 @@ const RESULTS = {
   rinex: RinexResult,
   series: SeriesResult,
   products: ProductsResult,
+  verification: VerificationResult,
+  soundings: SoundingsResult,
 };
 export type JobKind = keyof typeof RESULTS;
 export const JobKind = Choice(Object.keys(RESULTS) as JobKind[]);

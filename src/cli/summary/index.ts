@@ -3,8 +3,9 @@ import { experimentSummary, experimentWarning } from "./experiment.js";
 import { type Paint, painter } from "./layout.js";
 import { retrievalSummary, retrievalWarning } from "./retrieval.js";
 import { seriesSummary, seriesWarning } from "./series.js";
+import { verificationSummary, verificationWarning } from "./verification.js";
 
-export type SummaryKind = "retrieval" | "series" | "rinex" | "experiment";
+export type SummaryKind = "retrieval" | "series" | "rinex" | "experiment" | "verification";
 
 interface Summariser<Result> {
   summary: (result: Result, paint: Paint) => string[];
@@ -16,6 +17,7 @@ const SUMMARISERS: { [Kind in SummaryKind]: Summariser<Results[Kind]> } = {
   series: { summary: seriesSummary, warning: seriesWarning },
   rinex: { summary: seriesSummary, warning: seriesWarning },
   experiment: { summary: experimentSummary, warning: experimentWarning },
+  verification: { summary: verificationSummary, warning: verificationWarning },
 };
 
 /** A result for a person to read, 80 columns wide. */

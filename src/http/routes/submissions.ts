@@ -3,6 +3,7 @@ import { RetrievalRequest } from "../../schemas/retrieval-request.js";
 import { RinexOptions } from "../../schemas/rinex.js";
 import { SeriesRequest } from "../../schemas/series.js";
 import { SimulationRequest } from "../../schemas/simulation.js";
+import { SoundingsOptions, VerificationJobOptions } from "../../schemas/verification.js";
 import type { App, Context } from "../context.js";
 import { bodyOf, form, SUBMISSION } from "../describe.js";
 import { submit } from "../submit.js";
@@ -28,6 +29,22 @@ export function submissionRoutes(app: App, context: Context): void {
     "/v1/simulations",
     schema("simulate", "Trace rays through given air", { "application/json": SimulationRequest }),
     (_, reply) => submit(context, reply, "simulation", { json: true }),
+  );
+
+  app.post(
+    "/v1/verifications",
+    schema("verify", "Compare profiles with the radiosondes launched near them", {
+      "multipart/form-data": form("Radiosonde ascents, in any known format.", VerificationJobOptions),
+    }),
+    (_, reply) => submit(context, reply, "verification", { form: true }),
+  );
+
+  app.post(
+    "/v1/soundings",
+    schema("readSoundings", "Read radiosonde files, to draw their ascents", {
+      "multipart/form-data": form("Radiosonde ascents, in any known format.", SoundingsOptions),
+    }),
+    (_, reply) => submit(context, reply, "soundings", { form: true }),
   );
 
   app.post(

@@ -1,5 +1,6 @@
 import { counted, HUMIDITY_WORDS, readableLength } from "../../../formats/wording.js";
 import { experimentSheet } from "../../../plots/experiment.js";
+import { verificationSheet } from "../../../plots/verification.js";
 import { skippedWords } from "../../../priors/skipped.js";
 import type { SkippedAscents } from "../../../schemas/ascent.js";
 import type { ExperimentResult } from "../../../schemas/experiment.js";
@@ -8,6 +9,7 @@ import type { PriorSummary } from "../../../schemas/prior.js";
 import type { RinexResult } from "../../../schemas/rinex.js";
 import type { SeriesResult } from "../../../schemas/series.js";
 import type { SimulationResult } from "../../../schemas/simulation.js";
+import type { SoundingsResult, VerificationResult } from "../../../schemas/verification.js";
 import { type Child, make } from "../dom.js";
 import { folded, hint, list, table, tiles } from "../parts.js";
 import { plotsOf } from "./plots.js";
@@ -75,6 +77,17 @@ export const KINDS: Record<JobKind, { name: string; view: (result: never, job: J
   experiment: { name: "Experiment", view: experimentView },
   simulation: { name: "Simulation", view: simulationView },
   prior: { name: "Prior", view: priorView },
+  verification: {
+    name: "Check against sondes",
+    view: (result: VerificationResult) => [plotsOf(verificationSheet(result)), skippedList(result.skipped)],
+  },
+  soundings: {
+    name: "Sondes",
+    view: ({ ascentCount, skipped }: SoundingsResult) => [
+      tiles([{ name: "Ascents read", value: String(ascentCount) }]),
+      skippedList(skipped),
+    ],
+  },
 };
 
 export const jobName = ({ kind, stationId }: JobSummary): string => stationId ?? KINDS[kind].name;
