@@ -91,17 +91,15 @@ function waterPanel(result: VerificationResult): Panel {
           ...strokeOf(KEYS.retrieval, 1),
           strokeOpacity: 0.5,
         }),
-        series
-          .toReversed()
-          .map(({ key: { color, symbol }, points }) =>
-            Plot.dot(points, {
-              x: "x",
-              y: "y",
-              stroke: color,
-              symbol: symbol === "times" ? symbol : "circle",
-              ...(symbol === "circle" ? { fill: color, r: 2.5 } : { r: 4.5 }),
-            }),
-          ),
+        series.toReversed().map(({ key: { color, symbol }, points }) =>
+          Plot.dot(points, {
+            x: "x",
+            y: "y",
+            stroke: color,
+            symbol: symbol === "times" ? symbol : "circle",
+            ...(symbol === "circle" ? { fill: color, r: 2.5 } : { r: 4.5 }),
+          }),
+        ),
       ],
     }),
   };

@@ -54,10 +54,13 @@ describe("a bad value", () => {
     },
   );
 
-  test("at the ground costs the ascent, which would else start aloft", () => {
-    for (const change of [{ celsius: 250 }, { hpa: -9999 }]) {
-      expect(() => read(table(withLevel(0, change)))).toThrow(/a.txt, line 2: It has no temperature at the ground/);
-    }
+  test("at the ground costs the ascent, which would else start aloft, unless the level above gives it back", () => {
+    expect(() => read(table(withLevel(0, { celsius: 250 })))).toThrow(/line 2: It has no temperature at the ground/);
+    expect(read(table(withLevel(0, { hpa: -9999 }))).ascents[0].pressureHpa[0]).toBeCloseTo(LEVELS[0].hpa, 0);
+  });
+
+  test("is no slip where many numbers are written so", () => {
+    expect(() => read(csv().replace(/-([\d.]+)/g, "($1)"))).toThrow(/Line 7, column "temperature_C": "\(4.5\)" is not/);
   });
 
   test("of latitude costs the position", () => {
@@ -101,6 +104,14 @@ test.each([
 
 test("IGRA's lines of surface wind are no levels, and no loss", () => {
   expect(read(igra([...IGRA_LEVELS, igraLevel("01", -9999, -9999, -9999, -9999, -9999)]))).toEqual(read(igra()));
+});
+
+test("a table that lost its header is told of, and a spare column that cannot be read costs only itself", () => {
+  const days = [1, 2].map((day) => makers.sharppyModel(LEVELS, day));
+  expect(told(read(days.join("").replace("PRES", "?")))).toEqual(["10 line a.txt: Line 6"]);
+  const result = read(makers.aspen().replace("deg C,m/s", "furlongs,m/s"));
+  expect(result.ascents[0].vaporPressureHpa[0]).toBeCloseTo(CLEAN.vaporPressureHpa[0], 1);
+  expect(told(result)).toEqual([expect.stringMatching(/unit of the column "Dewpoint"/)]);
 });
 
 test("the fall after the burst is left out", () => {

@@ -1,4 +1,5 @@
 import { MS_PER_DAY } from "../../earth/constants.js";
+import { keyOf } from "../table/columns.js";
 import { numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
 import { isoUtc, utcMs } from "../text/calendar.js";
@@ -38,7 +39,7 @@ const METEOMODEM_UNITS: Record<string, string> = { time: "s", altitude: "m", dp:
  * their date stands only in the file's name, with the nominal hour, as in SA2024081600_1.cor.
  */
 export function completeMeteomodem(table: Table, fileName: string): void {
-  const names = table.header.map((name) => name.toLowerCase());
+  const names = table.header.map(keyOf);
   if (table.units.length || !["windf", "windd", "u", "press"].every((name) => names.includes(name))) return;
   const [secondOfDay, latitude, longitude] = ["time", "latitude", "longitude"].map((name) => {
     const column = { index: names.indexOf(name), name, title: name };

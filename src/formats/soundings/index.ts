@@ -75,6 +75,15 @@ class Collection implements Soundings {
   }
 }
 
+/** The first ascent or file that was lost, and the first damage within one, which may be why. */
+function causeOf(skipped: SkippedAscents): string {
+  const whole = skipped.find(({ item }) => !item || item === "file");
+  const cause = whole ? `${whole.examples[0]}: ${whole.reason}` : "There are no files.";
+  const part = skipped.find(({ item }) => item && item !== "file");
+  if (!part || cause.includes(part.examples[0])) return cause;
+  return `${cause} ${part.examples[0]}${part.examples[0].endsWith(".") ? "" : `: ${part.reason}`}`;
+}
+
 /**
  * The ascents in radiosonde files, each recognised by its content. A bad value, line, ascent or file is left out and
  * counted in `skipped`. Throws `InputError` if no ascent is left.
@@ -85,10 +94,5 @@ export function readSoundings(files: NamedBytes[]): Soundings {
   for (const file of unpackFiles(files, { mostBytes: MOST_SOUNDING_BYTES, onFault })) collection.addFile(file);
   const { ascents, skipped } = collection;
   if (ascents.length) return { ascents, skipped };
-  const causes = [
-    skipped.find(({ item }) => !item || item === "file"),
-    skipped.find(({ item }) => item && item !== "file"),
-  ];
-  const words = causes.flatMap((cause) => (cause ? `${cause.examples[0].replace(/\.$/, "")}: ${cause.reason}` : []));
-  throw new InputError(`No ascent could be read. ${printable(words.join(" ")) || "There are no files."}`);
+  throw new InputError(`No ascent could be read. ${printable(causeOf(skipped))}`);
 }

@@ -1,4 +1,4 @@
-import { thicknessM } from "../../atmosphere/hydrostatics.js";
+import { HYDROSTATIC_K_PER_M, thicknessM } from "../../atmosphere/hydrostatics.js";
 import { specificHumidityGPerKg, virtualTemperatureK } from "../../atmosphere/moist-air.js";
 import { type Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
 import type { OnDamage } from "../table/table.js";
@@ -84,16 +84,25 @@ function firstAltitudeM(levels: Level[]): number | null {
   return Math.round(Number(levels[known].altitudeM) - riseM);
 }
 
+/** An ascent that lost its lowest pressure would start aloft. The level above gives it back. */
+function pressureBelowHpa(low: Level, high: Level): number | null {
+  const riseM = (high.altitudeM ?? Number.NaN) - (low.altitudeM ?? Number.NaN);
+  if (high.pressureHpa === null || !(riseM > 0)) return null;
+  const humidity = specificHumidityGPerKg(high.vaporPressureHpa ?? 0, high.pressureHpa);
+  const meanK = virtualTemperatureK((Number(low.temperatureK) + Number(high.temperatureK)) / 2, humidity);
+  return high.pressureHpa * Math.exp((HYDROSTATIC_K_PER_M * riseM) / meanK);
+}
+
 const hasTemperature = ({ temperatureK }: Level): boolean => temperatureK !== null;
 
 /** The sound levels from the ground up, or the reason why there are none. */
 function soundLevels(report: Report, onDamage: OnDamage): Level[] | string {
-  const { groundAltitudeM, groundPressureHpa = 0, isOwnForm } = report;
+  const { groundAltitudeM = Number.NaN, groundPressureHpa = 0, isOwnForm } = report;
   const given = aboveGround(report);
+  const [start, next] = given.filter(hasTemperature);
+  if (start && next) start.pressureHpa ??= pressureBelowHpa(start, next);
   // Where the ascent seemed to start, before any value was left out.
-  const start = given.find(hasTemperature);
   const startHpa = Math.max(groundPressureHpa, start?.pressureHpa ?? 0);
-  const groundM = groundAltitudeM ?? (start?.pressureHpa === null ? start.altitudeM : null) ?? Number.NaN;
   const flown = screenValues(given, onDamage) ?? (isOwnForm ? given : firstPass(given, onDamage));
   if (typeof flown === "string") return flown;
   // This also drops the heights that are extrapolated under a high station: they have no temperature.
@@ -102,7 +111,7 @@ function soundLevels(report: Report, onDamage: OnDamage): Level[] | string {
   if (!first || (levels.length < 2 && !isOwnForm)) return "Fewer than two levels have both pressure and temperature.";
   if (!isOwnForm) first.altitudeM = firstAltitudeM(levels);
   const startsAloft =
-    (first.altitudeM ?? Number.NaN) > groundM + ABOVE_GROUND_M ||
+    (first.altitudeM ?? Number.NaN) > groundAltitudeM + ABOVE_GROUND_M ||
     (first.pressureHpa ?? Number.NaN) < startHpa - ABOVE_GROUND_HPA;
   return startsAloft ? "It has no temperature at the ground." : levels;
 }

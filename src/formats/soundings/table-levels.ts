@@ -1,9 +1,19 @@
 import { thicknessM } from "../../atmosphere/hydrostatics.js";
 import { vaporPressureFromHumidityHpa } from "../../atmosphere/moist-air.js";
 import { InputError } from "../../errors.js";
-import { type Column, type ColumnKind, cellsOf, findColumn, hasColumn, METRES, unitError } from "../table/columns.js";
-import { numbersOf } from "../table/numbers.js";
-import type { Table } from "../table/table.js";
+import { isNumeric } from "../table/cells.js";
+import {
+  type Column,
+  type ColumnKind,
+  cellError,
+  cellsOf,
+  findColumn,
+  hasColumn,
+  METRES,
+  unitError,
+} from "../table/columns.js";
+import { numbersOf, tidy } from "../table/numbers.js";
+import { damaged, type Table } from "../table/table.js";
 import { celsius, fahrenheit, kelvin, TO_HPA, TO_KELVIN, type ToKelvin } from "../table/units.js";
 import { type Level, unlessFill, vaporPressureHpa } from "./level.js";
 
@@ -70,8 +80,18 @@ function markedBad(table: Table, kind: ColumnKind<unknown>): boolean[] {
   return index < 0 ? [] : cellsOf(table, { index }).map((code) => Number(code) === 3);
 }
 
+export const loseColumn = (table: Table, { message }: InputError): void =>
+  damaged(table, "line", "A column cannot be read.", message);
+
+/** Many numbers in an unknown form, such as (3.3) for -3.3, are no slips: the levels that are left would mislead. */
+function checkForm(table: Table, column: Column): void {
+  const odd = cellsOf(table, column).flatMap((cell, row) => (/\d/.test(cell) && !isNumeric(tidy(cell)) ? row : []));
+  if (odd.length > Math.max(3, table.rows.length / 10)) throw cellError(table, column, odd[0], "is not a number.");
+}
+
 export function readColumn<Unit>(table: Table, kind: ColumnKind<Unit>): Read<Unit> | undefined {
   const column = findColumn(table, kind);
+  if (column) checkForm(table, column);
   const bad = markedBad(table, kind);
   const values =
     column &&
@@ -135,42 +155,56 @@ function settleUnits(pressures: Values, temperature: Read<ToKelvin>, altitude?: 
   throw altitude && scales.length === 1 ? unitError(altitude, "height_m") : unitError(temperature, "temperature_C");
 }
 
-/** Vapour pressures from each kind of humidity column, the most exact first. */
-function* humidities(table: Table, pressures: Values, temperaturesK: Values, scale: ToKelvin): Generator<Values> {
-  const dewPoint = readColumn(table, DEW_POINT);
-  if (dewPoint) {
-    const isKelvin = quantile(dewPoint.values, 0.5) > 120;
-    if (!dewPoint.unit && isKelvin !== (scale === kelvin)) throw unitError(dewPoint, "dew_point_C");
-    yield converted(dewPoint.values, (value) => vaporPressureHpa(null, (dewPoint.unit ?? scale)(value)));
-  }
-  const depression = readColumn(table, DEPRESSION);
-  if (depression) {
-    const toK = depression.unit ?? scale;
-    yield converted(temperaturesK, (temperatureK, row) => {
-      const value = depression.values[row];
-      return value === null ? null : vaporPressureHpa(null, temperatureK - (toK(value) - toK(0)));
-    });
-  }
-  const fromSpecific = (gPerKg: number, row: number) =>
-    pressures[row] === null ? null : vaporPressureFromHumidityHpa(gPerKg, pressures[row]);
-  const others: [ColumnKind<number>, string, (value: number, row: number) => number | null][] = [
-    [VAPOR_PRESSURE, "vapor_pressure_hPa", (value) => value],
-    [RELATIVE, "relative_humidity_%", (value, row) => vaporPressureHpa(temperaturesK[row], null, value)],
-    [MIXING, "mixing_ratio_g/kg", (value, row) => fromSpecific(value / (1 + value / 1000), row)],
-    [SPECIFIC, "specific_humidity_g/kg", fromSpecific],
-  ];
-  let found = Boolean(dewPoint ?? depression);
-  let doubt: InputError | undefined;
-  for (const [kind, example, convert] of others) {
+/** Vapour pressures from each kind of humidity column, the most exact first. One that can be read is enough. */
+function humidities(table: Table, pressures: Values, temperaturesK: Values, scale: ToKelvin): Values[] {
+  const fromDewPoint = (column?: Read<ToKelvin>) => {
+    if (!column) return undefined;
+    const isKelvin = quantile(column.values, 0.5) > 120;
+    if (!column.unit && isKelvin !== (scale === kelvin)) throw unitError(column, "dew_point_C");
+    return converted(column.values, (value) => vaporPressureHpa(null, (column.unit ?? scale)(value)));
+  };
+  const fromDepression = (column?: Read<ToKelvin>) => {
+    const toK = column?.unit ?? scale;
+    const convert = (value: number, temperatureK: number | null) =>
+      temperatureK && vaporPressureHpa(null, temperatureK - (toK(value) - toK(0)));
+    return column && converted(column.values, (value, row) => convert(value, temperaturesK[row]));
+  };
+  const scaled = (
+    kind: ColumnKind<number>,
+    example: string,
+    convert: (value: number, row: number) => number | null,
+  ) => {
     const column = readColumn(table, kind);
-    if (!column) continue;
+    if (!column) return undefined;
     // Per cent and g/kg are the only readings of values that no fraction reaches.
     const unit = column.unit ?? (kind !== VAPOR_PRESSURE && quantile(column.values, 0.9) > 1.5 ? 1 : undefined);
-    if (unit) yield converted(column.values, (value, row) => convert(value * unit, row));
-    else doubt ??= unitError(column, example);
-    found ||= Boolean(unit);
+    if (!unit) throw unitError(column, example);
+    return converted(column.values, (value, row) => convert(value * unit, row));
+  };
+  const fromSpecific = (gPerKg: number, row: number) =>
+    pressures[row] === null ? null : vaporPressureFromHumidityHpa(gPerKg, pressures[row]);
+  const readers = [
+    () => fromDewPoint(readColumn(table, DEW_POINT)),
+    () => fromDepression(readColumn(table, DEPRESSION)),
+    () => scaled(VAPOR_PRESSURE, "vapor_pressure_hPa", (value) => value),
+    () => scaled(RELATIVE, "relative_humidity_%", (value, row) => vaporPressureHpa(temperaturesK[row], null, value)),
+    () => scaled(MIXING, "mixing_ratio_g/kg", (value, row) => fromSpecific(value / (1 + value / 1000), row)),
+    () => scaled(SPECIFIC, "specific_humidity_g/kg", fromSpecific),
+  ];
+  const sources: Values[] = [];
+  const betterFaults: InputError[] = [];
+  for (const read of readers) {
+    try {
+      const values = read();
+      if (values) sources.push(values);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      if (!sources.length) betterFaults.push(error);
+    }
   }
-  if (doubt && !found) throw doubt;
+  if (!sources.length && betterFaults.length) throw betterFaults[0];
+  for (const fault of betterFaults) loseColumn(table, fault);
+  return sources;
 }
 
 /** One level for each row of a table with named columns. */
@@ -183,7 +217,7 @@ export function levelsOf(table: Table): Level[] {
   if (!pressure || !temperature) throw new InputError("The table has no values of pressure or of temperature.");
   const pressures = pressuresHpa(pressure);
   const { scale, temperaturesK, altitudesM } = settleUnits(pressures, temperature, readColumn(table, ALTITUDE));
-  const sources = [...humidities(table, pressures, temperaturesK, scale)];
+  const sources = humidities(table, pressures, temperaturesK, scale);
   return pressures.map((pressureHpa, row) => ({
     line: table.rows[row].line || undefined,
     pressureHpa,

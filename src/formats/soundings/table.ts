@@ -2,12 +2,12 @@ import { RAD_PER_DEG } from "../../earth/constants.js";
 import { InputError } from "../../errors.js";
 import { isBlank } from "../table/cells.js";
 import { type ColumnKind, cellsOf, DEGREES, findColumn, hasColumn } from "../table/columns.js";
-import { damaged, type OnDamage, readTables, type Table } from "../table/table.js";
+import { type OnDamage, readTables, type Table } from "../table/table.js";
 import { timesOf } from "../table/times.js";
 import { completeMeteomodem, unwrapGempak } from "./dialects.js";
 import { flightsOf, nominalMs } from "./flights.js";
 import { isPosition, type Launch, type Report } from "./report.js";
-import { ALTITUDE, LENGTHS, LEVEL_COLUMNS, levelsOf, namesLevels, readColumn } from "./table-levels.js";
+import { ALTITUDE, LENGTHS, LEVEL_COLUMNS, levelsOf, loseColumn, namesLevels, readColumn } from "./table-levels.js";
 import { readTitle } from "./title.js";
 
 const ANGLES = { ...DEGREES, rad: 1 / RAD_PER_DEG };
@@ -36,7 +36,7 @@ function filledDown<T>(values: (T | null | "")[]): (T | undefined)[] {
 function labelsOf(table: Table, kind: ColumnKind<unknown>): (string | undefined)[] {
   const column = findColumn(table, kind);
   if (!column) return [];
-  const cells = cellsOf(table, column).map((cell) => (isBlank(cell) ? "" : cell));
+  const cells = cellsOf(table, column).map((cell) => (isBlank(cell) ? "" : cell.normalize()));
   const hasUnit = /m\/s|ms-1/i.test(`${column.title} ${table.units[column.index]}`);
   const fractions = new Set(cells.filter((cell) => /^[-+]?\d*[.,]\d*[1-9]0*$/.test(cell)));
   return hasUnit || (kind === ASCENT && fractions.size > 1) ? [] : filledDown(cells);
@@ -48,7 +48,7 @@ function extraColumn(table: Table, kind: ColumnKind<number>) {
     return readColumn(table, kind);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    damaged(table, "line", "A column's name or unit is not understood.", error.message);
+    loseColumn(table, error);
     return undefined;
   }
 }
@@ -84,7 +84,7 @@ export function reportsOf(table: Table): Report[] {
   let titleCount = 0;
   const keys = launches.map((launch, row) => {
     if (launch !== launches[row - 1] && timesMs[row] === undefined) titleCount++;
-    return JSON.stringify([stations[row] ?? launch.station, labels[row], titleCount]);
+    return JSON.stringify([stations[row] ?? launch.station, labels[row], titleCount]).toLowerCase();
   });
   const [latitude, longitude, ground] = [LATITUDE, LONGITUDE, GROUND].map((kind) => extraColumn(table, kind));
   const scaled = (column: typeof ground, row: number) => {

@@ -12,7 +12,7 @@ const FORMS = {
 };
 
 /** Without a spreadsheet's marks for text, typographic minus signs, and thousands parted by spaces or apostrophes. */
-const tidy = (cell: string): string =>
+export const tidy = (cell: string): string =>
   cell
     .replace(/^'|^="(.*)"$/, "$1")
     .replace(/^[−–]/, "-")

@@ -32,6 +32,8 @@ const COMMENT = /^(#(?![A-Z/0]+[!?]$|N\/A$)|```)/;
 /** As in "Launch time: 11:15" and "SLAT = 35.2". */
 const LABELLED = /^\W*\p{L}.*[\p{L})\]] ?[:=]/u;
 const MOST_TITLE_LINES = 200;
+/** More lines of numbers than this above the first header are a table that lost its own. */
+const MOST_NUMERIC_TITLES = 4;
 const MOST_HEADER_CHARACTERS = 10_000;
 /** Names and units stand this many characters off their values, at most. */
 const SLACK = 2;
@@ -169,6 +171,12 @@ export function readTables(text: string, namesColumns: IsHeader, onDamage?: OnDa
   const { header, delimiter } = found;
   const head = text.split("\n", header.line);
   const title = head.slice(0, -1).map((content, i) => ({ line: i + 1, cells: [content] }));
+  const headless = title.filter(
+    ({ cells: [content] }) => !LABELLED.test(content) && numberCount(content.split(/[\s,;|]+/)) > 2,
+  );
+  for (const { line } of headless.length > MOST_NUMERIC_TITLES ? headless : []) {
+    onDamage?.("line", "It stands under no header.", `Line ${line}`);
+  }
   const rows = splitBody(text.slice(head.join("\n").length + 1), delimiter, header.line, onDamage);
   const [before, last] = rows.slice(-2);
   if (
