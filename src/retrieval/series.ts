@@ -120,6 +120,15 @@ export function advanceSeries(
   return { result, state: saveState(past, surfaces.lastBefore(keepAtS)) };
 }
 
+/** The same for a checked series whose surface values are as the sensors wrote them. */
+export function screenAndAdvance(checked: SeriesRequest, context: SeriesContext): ReturnType<typeof advanceSeries> {
+  const { surfaces, flags } = screenSurfaces(checked.surfaces ?? [], checked);
+  const ofRun = flags.filter(({ code }) => code === "weatherLeftOut");
+  const ofWindows = flags.filter((flag) => !ofRun.includes(flag));
+  const { result, state } = advanceSeries({ ...checked, surfaces }, { ...context, flags: ofWindows });
+  return { result: { ...result, flags: [...ofRun, ...result.flags] }, state };
+}
+
 /**
  * Profiles, window by window, from one station's observations over hours or days, solved together.
  * @throws InputError if the request is not valid, or gives no window.
@@ -129,10 +138,5 @@ export function retrieveSeries(
   prior?: Prior,
   onProgress?: (fraction: number) => void,
 ): SeriesResult {
-  const checked = checkSeriesRequest(request);
-  const { surfaces, flags } = screenSurfaces(checked.surfaces ?? [], checked);
-  const ofRun = flags.filter(({ code }) => code === "weatherLeftOut");
-  const context = { prior, onProgress, flags: flags.filter((flag) => !ofRun.includes(flag)) };
-  const { result } = advanceSeries({ ...checked, surfaces }, context);
-  return { ...result, flags: [...ofRun, ...result.flags] };
+  return screenAndAdvance(checkSeriesRequest(request), { prior, onProgress }).result;
 }

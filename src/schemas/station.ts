@@ -1,9 +1,9 @@
 import Type from "typebox";
 import { Choice, Closed, Count, Label, Quantity, Range, Station, Time } from "./fields.js";
 import { RetrievalOptions } from "./retrieval-request.js";
-import { Flag, Grade, RetrievalResult } from "./retrieval-result.js";
-import { RinexOptions, RinexResult } from "./rinex.js";
-import { FailedWindow } from "./series.js";
+import { Flag, Grade } from "./retrieval-result.js";
+import { Positioning, RinexOptions, RinexResult } from "./rinex.js";
+import { FailedWindow, SeriesWindow, SlantDelays, ZenithDelaySeries } from "./series.js";
 
 const { Optional } = Type;
 const { systems, positionM } = RinexOptions.properties;
@@ -29,7 +29,7 @@ export const StationSettings = Closed(
     horizontalStructure,
     outputHeightsM,
     quietAfterS: Optional(
-      Count(60, 2_592_000, "The station counts as quiet after this many seconds without a piece. Default 7200."),
+      Count(1, 2_592_000, "The station counts as quiet after this many seconds without a piece. Default 7200."),
     ),
   },
   "How a station's pieces are processed. A change applies from the next piece on.",
@@ -56,10 +56,20 @@ export const WindowSummary = Closed(
 );
 export type WindowSummary = Type.Static<typeof WindowSummary>;
 
+const { request: _, ...windowFields } = SeriesWindow.properties;
+
+const StationWindow = Closed({
+  ...windowFields,
+  zenithDelay: ZenithDelaySeries,
+  slantDelays: Type.Array(SlantDelays, { description: "The parts of the passes that lie within the window." }),
+  positioning: Optional(Positioning),
+});
+/** As it is stored. */
+export type StationWindow = Type.Static<typeof StationWindow>;
+
 export const StationProfile = Closed(
   {
-    ...RetrievalResult.properties,
-    ...span,
+    ...StationWindow.properties,
     revision: Revision,
     revisedAt: Time("When this revision was stored."),
     jobId: Type.String({ description: "The job that made this revision." }),

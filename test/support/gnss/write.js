@@ -33,7 +33,7 @@ export function observationLines({ markerName, antennaType, antennaHeightM, posi
     ...epochs.flatMap(({ gpsS, records }) => [
       `> ${stamp(gpsS, 11, 7)}  0${fixed(records.length, 3)}`,
       ...records.map(({ satellite, values, lostLock }) =>
-        (satellite + values.map((value) => field(value, lostLock)).join("")).trimEnd(),
+        (satellite + values.map((value, i) => field(value, lostLock?.[i] ?? lostLock)).join("")).trimEnd(),
       ),
     ]),
   ];
