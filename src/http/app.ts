@@ -27,6 +27,7 @@ import { listRoutes } from "./routes/lists.js";
 import { metricsRoute } from "./routes/metrics.js";
 import { priorRoutes } from "./routes/priors.js";
 import { productRoutes } from "./routes/products.js";
+import { stationRoutes } from "./routes/stations.js";
 import { submissionRoutes } from "./routes/submissions.js";
 import { compileValidator } from "./validation.js";
 
@@ -94,7 +95,15 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
   }
   await app.register(async (guarded) => {
     await guard(guarded, keys, settings);
-    for (const routes of [submissionRoutes, batchRoute, listRoutes, jobRoutes, priorRoutes, productRoutes])
+    for (const routes of [
+      submissionRoutes,
+      batchRoute,
+      listRoutes,
+      jobRoutes,
+      priorRoutes,
+      stationRoutes,
+      productRoutes,
+    ])
       routes(guarded, context);
     metricsRoute(guarded, renderMetrics);
   });

@@ -36,6 +36,8 @@ export function exampleBodies(): Record<string, Record<string, unknown>> {
     retrieve: { "application/json": retrieval },
     retrieveBatch: { "application/json": [retrieval] },
     retrieveSeries: { "application/json": request("series.json") },
+    postObservations: { "application/json": request("series.json") },
+    putStation: { "application/json": { windowS: 3600 } },
     simulate: { "application/json": request("simulation.json") },
     experiment: { "application/json": { options, ascents }, "multipart/form-data": options },
     verify: { "multipart/form-data": { stationId: EXAMPLE_NAME, withinS: 86_400, withinKm: 2000 } },

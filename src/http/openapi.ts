@@ -14,6 +14,7 @@ import { Column, Diagnostics, Profile, Quality, RetrievalResult } from "../schem
 import { RinexOptions, RinexResult } from "../schemas/rinex.js";
 import { SeriesRequest, SeriesResult } from "../schemas/series.js";
 import { SimulationRequest, SimulationResult } from "../schemas/simulation.js";
+import { StationProfile, StationSettings, StationSummary, StationUpdate } from "../schemas/station.js";
 import { ProductsResult, StoredProduct } from "../schemas/stored-products.js";
 import { SoundingsResult, VerificationResult } from "../schemas/verification.js";
 import { VERSION } from "../version.js";
@@ -30,6 +31,7 @@ const COMPONENTS = {
   ...{ ExperimentRequest, ExperimentOptions, ExperimentResult, RinexOptions, RinexResult },
   ...{ SeriesRequest, SeriesResult, StoredProduct, ProductsResult },
   ...{ VerificationResult, SoundingsResult },
+  ...{ StationSettings, StationSummary, StationUpdate, StationProfile },
   ...{ Job, JobSummary, BatchOutcome, Problem },
   ...Object.fromEntries(JOBS_BY_KIND.map(({ kind, schema }) => [jobName(kind), schema])),
 };
@@ -92,7 +94,7 @@ export async function registerDocs(app: FastifyInstance): Promise<void> {
         description: DESCRIPTION,
         license: { name: "MIT", identifier: "MIT" },
       },
-      tags: ["Work", "Jobs", "Profiles", "Priors", "Products", "Monitoring"].map((name) => ({ name })),
+      tags: ["Work", "Jobs", "Profiles", "Stations", "Priors", "Products", "Monitoring"].map((name) => ({ name })),
       components: {
         securitySchemes: { apiKey: { type: "http", scheme: "bearer", description: "If the service has keys." } },
       },

@@ -34,10 +34,10 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
   if (form instanceof FormData && form.getAll("files").every((file) => typeof file === "string")) {
     form.delete("files");
     // Made-up soundings must not replace a prior that is in use.
-    if (["experiments", "verifications", "soundings"].includes(collection) || example)
+    if (["experiments", "verifications", "soundings"].includes(collection) || (collection === "priors" && example))
       form.append("files", new Blob([await ascents()]), "ascents.jsonl");
     if (collection === "verifications") await exampleRetrieval();
-    if (collection === "rinex") await addFiles(form, "/docs/example-rinex");
+    if (collection === "rinex" || (collection === "stations" && example)) await addFiles(form, "/docs/example-rinex");
     if (collection === "products") await addFiles(form, "/docs/example-products");
     return request;
   }
@@ -56,6 +56,11 @@ export const prepareExample = async (request: Outgoing): Promise<Outgoing> => {
       body,
     });
     if (job.result) request.url = request.url.replace("/products/example", `/products/${job.result.stored[0].id}`);
+    return request;
+  }
+  if (collection === "stations") {
+    const body = JSON.stringify(await exampleOf("/v1/stations/{id}/observations", "post", "application/json"));
+    await fetch(`${base}/v1/stations/example/observations`, { method: "POST", headers, body });
     return request;
   }
   const { id } = await exampleRetrieval();

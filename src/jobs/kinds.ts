@@ -13,6 +13,7 @@ import { checkSimulationRequest } from "../validation/simulation.js";
 import type { RunContext } from "./run/context.js";
 import type { Yield } from "./run/yield.js";
 import type { Lane } from "./settings.js";
+import { checkStationRequest } from "./stations/request.js";
 import type { Draft } from "./store/accept.js";
 import type { StoredFile } from "./store/files.js";
 import type { JobInput } from "./store/input.js";
@@ -136,6 +137,18 @@ export const KINDS: Record<JobKind, Kind> = {
       const { processWithProducts } = await import("./run/rinex.js");
       const result = await processWithProducts(files, check(RinexUpload, request).options ?? {}, context);
       return { result, profiles: result.windows };
+    },
+  },
+  station: {
+    lane: "short",
+    inOrder: true,
+    admit({ request }) {
+      const { stationId, body } = checkStationRequest(request);
+      return { subject: { stationId }, uses: priorNamed(body?.options?.prior, "") };
+    },
+    async run(input, context) {
+      const { runStation } = await import("./stations/run.js");
+      return runStation(input, context);
     },
   },
   products: {

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import type { Redis } from "ioredis";
-import type { JobKind } from "../schemas/job.js";
 import { draft } from "./draft.js";
 import { ProblemError } from "./problems.js";
 import type { LaneQueue } from "./queue.js";
@@ -16,7 +15,7 @@ export async function refreshStations(redis: Redis, queues: Record<string, LaneQ
     const { owner, stationId, position } = due;
     // Every worker does this, and the key makes one job of it. No header can hold a line feed.
     const sender = { owner, requestId: randomUUID(), idempotencyKey: `products\n${position}\n${stationId}` };
-    const job = draft("station" as JobKind, { request: { stationId }, files: [] }, sender);
+    const job = draft("station", { request: { stationId }, files: [] }, sender);
     try {
       const { record, repeated } = await accept(redis, job, settings.mostQueued[job.lane]);
       if (!repeated) await queues[job.lane].add([record]);

@@ -7,6 +7,7 @@ import { Grade, RetrievalResult } from "./retrieval-result.js";
 import { RinexResult } from "./rinex.js";
 import { SeriesResult } from "./series.js";
 import { SimulationResult } from "./simulation.js";
+import { StationUpdate } from "./station.js";
 import { ProductsResult } from "./stored-products.js";
 import { SoundingsResult, VerificationResult } from "./verification.js";
 
@@ -25,6 +26,7 @@ const RESULTS = {
   products: ProductsResult,
   verification: VerificationResult,
   soundings: SoundingsResult,
+  station: StationUpdate,
 };
 export type JobKind = keyof typeof RESULTS;
 export const JobKind = Choice(Object.keys(RESULTS) as JobKind[]);

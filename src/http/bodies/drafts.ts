@@ -16,9 +16,11 @@ function bytesOf({ chunks, gzipped, unpackedBytes }: HeldBody): Buffer {
   return gzipped ? gunzipSync(bytes, { chunkSize: unpackedBytes + 1024 }) : bytes;
 }
 
+export const jsonOf = (body: HeldBody): unknown => jsonBody(bytesOf(body));
+
 /** With `params`, the request is these and the `body`. */
 export function draftJob(body: HeldBody, sender: Sender, kind: JobKind, params?: object): Draft {
-  const value = jsonBody(bytesOf(body));
+  const value = jsonOf(body);
   return draft(kind, { request: params ? { ...params, body: value } : value, files: [] }, sender);
 }
 

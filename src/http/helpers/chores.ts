@@ -1,9 +1,10 @@
 // Work that can take long enough to hold up other requests. Arguments and values must bear being copied.
+import { gunzipSync } from "node:zlib";
 import type { Sender } from "../../jobs/draft.js";
 import { ProblemError } from "../../jobs/problems.js";
 import { profileEntries, spanIn, type TimeRange } from "../../jobs/profiles.js";
 import { unpackJson } from "../../jobs/store/json.js";
-import type { Entry } from "../../jobs/store/record.js";
+import { type Entry, isoTime } from "../../jobs/store/record.js";
 import {
   type Format,
   renderResult,
@@ -12,9 +13,11 @@ import {
   type StationFormat,
   type StationSpan,
 } from "../../results/index.js";
+import { check } from "../../schemas/check.js";
 import type { RenderQuery } from "../../schemas/formats.js";
 import type { JobKind } from "../../schemas/job.js";
-import { draftBatch, draftJob } from "../bodies/drafts.js";
+import { StationSettings } from "../../schemas/station.js";
+import { draftBatch, draftJob, jsonOf } from "../bodies/drafts.js";
 import type { HeldBody } from "../bodies/stream.js";
 
 /** What a chore may ask of its API. A chore fetches results itself, so that one that waits its turn holds none. */
@@ -37,6 +40,8 @@ export const CHORES = {
     draftJob(body, sender, kind, params),
 
   draftBatch: async (_: ApiCalls, body: HeldBody, sender: Sender) => draftBatch(body, sender),
+
+  stationSettings: async (_: ApiCalls, body: HeldBody) => check(StationSettings, jsonOf(body)),
 
   async render(api: ApiCalls, { id, kind }: Entry, format: Format, query: RenderQuery) {
     const packed = await api.result(id);
@@ -73,6 +78,13 @@ export const CHORES = {
   async profileItems(api: ApiCalls, entry: Entry, range: TimeRange, newestFirst: boolean) {
     const items = await entriesOf(api, entry, range);
     return Buffer.from(JSON.stringify(newestFirst ? items.reverse() : items).slice(1, -1));
+  },
+
+  /** A stored window with its revision, as JSON. It is JSON already, so the rest is spliced in. */
+  async windowItem(api: ApiCalls, { id, revision, jobId, finishedMs = 0 }: Entry) {
+    const packed = await api.result(id);
+    const head = JSON.stringify({ revision, revisedAt: isoTime(finishedMs), jobId }).replace(/}$/, ",");
+    return Buffer.concat(packed ? [Buffer.from(head), gunzipSync(packed).subarray(1)] : []);
   },
 
   latestProfile: async (api: ApiCalls, entry: Entry) =>

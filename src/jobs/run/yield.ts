@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { MS_PER_DAY } from "../../earth/constants.js";
 import type { Prior } from "../../priors/prior.js";
 import type { Grade, RetrievalResult } from "../../schemas/retrieval-result.js";
@@ -13,8 +12,10 @@ export interface StationChange {
   state: Buffer;
   /** JSON, for the lists. */
   summary: unknown;
-  /** New or revised. Each replaces the stored one of the same `time`; its `revision`, if it has none, is one more. */
-  windows: (RetrievalResult & { revision?: number })[];
+  /** New or revised. Each replaces the stored one of the same `time`. */
+  windows: (RetrievalResult & { revision: number })[];
+  /** Of stored windows that are to go. */
+  removedTimes: string[];
   /** All that it keeps from now on. */
   files?: StoredFile[];
   /** When it will count as quiet. Left out, that stays as it is. */
@@ -53,17 +54,16 @@ function subjectOf(profiles: RetrievalResult[]): Subject {
 
 const wholeMs = (unixS?: number) => (unixS === undefined ? undefined : Math.round(1000 * unixS));
 
-function packStation({ state, summary, windows, files = [], ...times }: StationChange): PackedStation {
+function packStation({ state, summary, windows, removedTimes, files = [], ...times }: StationChange): PackedStation {
   return {
     state,
     summary: JSON.stringify(summary),
     files: JSON.stringify(files),
     pieces: piecesOf(files),
     windows: windows.map(({ revision, ...window }) => {
-      const result = packJson(window);
-      const digest = createHash("sha256").update(result).digest("base64url");
-      return { fields: { ...subjectOf([window]), formatVersion: RECORD_VERSION, digest, revision }, result };
+      return { fields: { ...subjectOf([window]), formatVersion: RECORD_VERSION, revision }, result: packJson(window) };
     }),
+    removedMs: removedTimes.map(timeMs),
     quietAtMs: wholeMs(times.quietAtUnixS),
     awaitsProductsFromMs: wholeMs(times.awaitsProductsFromUnixS),
   };

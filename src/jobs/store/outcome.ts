@@ -23,7 +23,8 @@ export interface PackedStation {
   /** JSON of the files that it keeps. */
   files: string;
   pieces: string[];
-  windows: { fields: Subject & { formatVersion: number; digest: string; revision?: number }; result: Buffer }[];
+  windows: { fields: Subject & { formatVersion: number; revision: number }; result: Buffer }[];
+  removedMs: number[];
   quietAtMs?: number;
   awaitsProductsFromMs?: number;
 }

@@ -51,8 +51,13 @@ export async function readStation(redis: Redis, owner: string, id: string): Prom
   return [revision ?? "0", { ...memory, state: state ?? undefined }];
 }
 
-export const putStation = (redis: Redis, owner: string, id: string, settings: unknown): Promise<null> =>
-  putScript(redis, { owner, id, settings: JSON.stringify(settings) });
+export const putStation = (
+  redis: Redis,
+  owner: string,
+  id: string,
+  settings: unknown,
+  quietAtMs: number,
+): Promise<null> => putScript(redis, { owner, id, settings: JSON.stringify(settings), quietAtMs });
 
 /** With its state and windows. Says whether there was one. */
 export async function deleteStation(redis: Redis, owner: string, id: string): Promise<boolean> {

@@ -10,15 +10,15 @@ local function reviseStation(owner, id)
   call('ZADD', key('stations', owner), 0, id)
 end
 
--- A window that differs from the stored one takes its place, and joins the end of the list of profiles.
+local function windowId(job, timeMs) return 'window:' .. job.owner .. ':' .. digits(timeMs) .. ':' .. job.stationId end
+
+-- A window takes the place of the stored one, and joins the end of the list of profiles.
 local function storeWindow(job, window, expiresMs)
   local entry = window.fields
-  entry.id = 'window:' .. job.owner .. ':' .. digits(entry.firstMs) .. ':' .. job.stationId
+  entry.id = windowId(job, entry.firstMs)
   local old = recordOf(entry.id)
-  if old.digest == entry.digest then return end
   removeFinished(entry.id)
   entry.owner, entry.stationId, entry.kind, entry.jobId = job.owner, job.stationId, job.kind, job.id
-  entry.revision = entry.revision or (old.revision or 0) + 1
   entry.createdMs, entry.finishedMs, entry.expiresMs = old.createdMs or job.finishedMs, job.finishedMs, expiresMs
   entry.position = nextPosition()
   entry.finishedPosition = entry.position
@@ -34,6 +34,7 @@ local function storeStation(job, change, expiresMs)
   putFields(key('station', owner, id), {summary = change.summary, files = change.files})
   putBytes(key('station-state', owner, id), change.state)
   holdOnly('station:' .. owner .. ':' .. id, change.pieces)
+  for _, timeMs in ipairs(change.removedMs) do removeFinished(windowId(job, timeMs)) end
   for _, window in ipairs(change.windows) do storeWindow(job, window, expiresMs) end
   if change.quietAtMs then call('ZADD', key('stations-quiet'), change.quietAtMs, member) end
 
