@@ -3,7 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -50,6 +50,34 @@ async function bundlePage() {
   }).catch(() => process.exit(1)); // esbuild has printed why
 }
 
+/**
+ * Node takes half a second to find and compile the hundreds of small modules of Raysonde and TypeBox, so the command
+ * is linked into a few chunks. The library stays as it is, and each module still finds its neighbours from its own place.
+ */
+async function bundleCommand() {
+  const { build } = await import("esbuild");
+  const outdir = join(root, "dist/cli");
+  const link = (bundler) => {
+    bundler.onResolve({ filter: /^[^./]/ }, ({ path }) => (/^typebox\b/.test(path) ? undefined : { external: true }));
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+      const own = `new URL(${JSON.stringify(relative(outdir, path))}, import.meta.url).href`;
+      return { contents: readFileSync(path, "utf8").replaceAll("import.meta.url", own) };
+    });
+  };
+  await build({
+    absWorkingDir: root,
+    entryPoints: ["./dist/cli/main.js"],
+    outdir,
+    allowOverwrite: true,
+    chunkNames: "linked-[hash]",
+    plugins: [{ name: "link", setup: link }],
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+  }).catch(() => process.exit(1));
+}
+
 const digest = sourceDigest();
 const stale = read(STAMP) !== digest;
 
@@ -67,7 +95,7 @@ if (stale) {
   for (const path of sources.filter((name) => name.endsWith(".lua"))) {
     cpSync(join(root, path), join(root, path.replace("src", "dist")));
   }
-  await bundlePage();
+  await Promise.all([bundlePage(), bundleCommand()]);
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
   writeFileSync(join(root, STAMP), digest);
 }
