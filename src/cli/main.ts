@@ -15,6 +15,7 @@ const commands: Promise<{ register(program: Command): void }>[] = [
   import("./worker.js"),
   import("./prune.js"),
   import("./submit.js"),
+  import("./watch.js"),
 ];
 
 const program = new Command("raysonde")
