@@ -13,12 +13,16 @@ function settingNames() {
   return [...names].filter((name) => !SET_BY_THE_IMAGE.includes(name));
 }
 
-test.each(["api", "worker"])("Compose passes every setting on to the %s, under its own name", (service) => {
-  const { environment } = services[service];
-  expect(settingNames()).toContain("RAYSONDE_API_KEYS");
-  expect(settingNames().filter((name) => !(name in environment))).toEqual([]);
-  for (const [name, value] of Object.entries(environment)) expect(value).toMatch(new RegExp(`^\\$\\{${name}:?-.*}$`));
-});
+test.each(["api", "worker"])(
+  "Compose passes every setting, and no other, on to the %s under its own name",
+  (service) => {
+    const { environment } = services[service];
+    expect(settingNames()).toContain("RAYSONDE_API_KEYS");
+    expect(settingNames().filter((name) => !(name in environment))).toEqual([]);
+    expect(Object.keys(environment).filter((name) => !settingNames().includes(name))).toEqual([]);
+    for (const [name, value] of Object.entries(environment)) expect(value).toMatch(new RegExp(`^\\$\\{${name}:?-.*}$`));
+  },
+);
 
 test("with nothing set, Compose's values are valid and change only what they must", () => {
   const values = Object.entries(services.api.environment).map(([name, value]) => [name, /-(.*)}$/.exec(value)[1]]);

@@ -53,46 +53,34 @@ const referenceMarks = ({ key, points }: Reference): Plot.Markish => [
   Plot.line(points, { x: "x", y: "y", ...strokeOf(key, 1.3), clip: "frame" }),
 ];
 
-/** Good windows in the key's colour, and degraded ones in their own. */
-const windowMarks = (timeline: Timeline, of: ColumnValue, good: Key): Plot.Markish =>
+const windowMarks = (timeline: Timeline, of: ColumnValue): Plot.Markish =>
   (["good", "degraded"] as const).map((grade) => {
     const points = timeline.usable.flatMap(({ window }) => {
       const measure = measureOf(window.column, of);
       return measure && window.quality.grade === grade ? [pointAt(window.time, measure)] : [];
     });
     const { color, symbol } = GRADE_KEYS[grade];
-    const fill = grade === "good" ? good.color : color;
     return [
-      Plot.ruleX(points, { x: "x", y1: "y1", y2: "y2", stroke: good.color, strokeWidth: 1.4 }),
-      Plot.dot(points, { x: "x", y: "y", fill, symbol, r: timeline.markerRadius }),
+      Plot.ruleX(points, { x: "x", y1: "y1", y2: "y2", stroke: color, strokeWidth: 1.4 }),
+      Plot.dot(points, { x: "x", y: "y", fill: color, symbol, r: timeline.markerRadius }),
     ];
   });
 
-function columnPanel(
-  timeline: Timeline,
-  frame: { title: string; label: string; wide?: boolean },
-  series: { of: ColumnValue; key: Key }[],
-  references: Reference[],
-): Panel {
-  const otherKeys = new Set(references.map(({ key }) => key));
+function columnPanel(timeline: Timeline, of: ColumnValue, references: Reference[]): Panel {
   const describe = (window: SeriesWindow) =>
-    series.flatMap(({ of }) => {
-      const columns = new Map(references.map(({ key, columnOf }) => [key.text, columnOf?.(window)]));
-      return [[of.name, window.column] as const, ...columns].flatMap(([name, column]) => {
-        const text = columnText(column, of);
-        return text ? `${name}: ${text}` : [];
-      });
+    [{ key: { text: of.name }, columnOf: () => window.column }, ...references].flatMap(({ key, columnOf }) => {
+      const text = columnText(columnOf?.(window), of);
+      return text ? `${key.text}: ${text}` : [];
     });
   return {
-    title: frame.title,
-    wide: frame.wide,
-    legend: keyLegend([...series.map(({ key }) => key), ...timeline.poorKeys, ...otherKeys]),
+    title: of.name,
+    legend: keyLegend([GRADE_KEYS.good, ...timeline.poorKeys, ...references.map(({ key }) => key)]),
     plot: (size) => ({
       x: timeline.axis(size),
-      y: { label: frame.label, nice: true },
+      y: { label: `${of.name} (${of.unit})`, nice: true },
       marks: [
         references.map(referenceMarks),
-        series.map(({ of, key }) => windowMarks(timeline, of, key)),
+        windowMarks(timeline, of),
         timeline.markers("rejected", { frameAnchor: "bottom", dy: -8 }),
       ],
     }),
@@ -103,47 +91,24 @@ function columnPanel(
 export function waterPanel(timeline: Timeline): Panel {
   const backgroundOf = ({ column, departure }: SeriesWindow) =>
     departure && { precipitableWaterMm: column.precipitableWaterMm - departure.precipitableWaterMm };
-  return columnPanel(
-    timeline,
-    { title: water.name, label: "Precipitable water (mm)", wide: true },
-    [{ of: water, key: GRADE_KEYS.good }],
-    [...withoutPasses(timeline, water), ...reference(timeline, BACKGROUND, water, backgroundOf)],
-  );
+  const references = [...withoutPasses(timeline, water), ...reference(timeline, BACKGROUND, water, backgroundOf)];
+  return { ...columnPanel(timeline, water, references), wide: true };
 }
 
 /** What the passes determine: how the water is spread in height. Results of the first release lack it. */
-export function spreadPanels(timeline: Timeline): Panel[] {
-  if (!timeline.usable.some(({ window }) => measureOf(window.column, meanHeight))) return [];
-  const layers = [
-    { of: below, key: { ...GRADE_KEYS.good, text: "Below" } },
-    { of: above, key: { ...GRADE_KEYS.good, text: "Above", color: COLORS.green } },
-  ];
-  return [
-    columnPanel(
-      timeline,
-      { title: "Water below and above 1.5 km", label: "Water vapour (mm)" },
-      layers,
-      layers.flatMap(({ of }) => withoutPasses(timeline, of)),
-    ),
-    columnPanel(
-      timeline,
-      { title: meanHeight.name, label: "Height above the antenna (m)" },
-      [{ of: meanHeight, key: GRADE_KEYS.good }],
-      withoutPasses(timeline, meanHeight),
-    ),
-  ];
-}
+export const spreadPanels = (timeline: Timeline): Panel[] =>
+  [below, above, meanHeight]
+    .filter((of) => timeline.usable.some(({ window }) => measureOf(window.column, of)))
+    .map((of) => columnPanel(timeline, of, withoutPasses(timeline, of)));
 
-export function delayPanel(timeline: Timeline, delays?: ZenithDelaySeries): Panel {
-  const points = delays?.time.flatMap((time, i) => {
-    const point = pointAt(time, [delays.totalM[i], delays.totalSigmaM[i]]);
-    const afterGap = i > 0 && point.x.getTime() - Date.parse(delays.time[i - 1]) > HOUR_MS / 4;
+export type Delays = Pick<ZenithDelaySeries, "time" | "totalM" | "totalSigmaM">;
+
+export function delayPanel(timeline: Timeline, { time: times, totalM, totalSigmaM }: Delays): Panel {
+  const points = times.flatMap((time, i) => {
+    const point = pointAt(time, [totalM[i], totalSigmaM[i]]);
+    const afterGap = i > 0 && point.x.getTime() - Date.parse(times[i - 1]) > HOUR_MS / 4;
     return afterGap ? [{ x: point.x }, point] : [point];
   });
-  return columnPanel(
-    timeline,
-    { title: delay.name, label: "Zenith total delay (m)" },
-    [{ of: delay, key: GRADE_KEYS.good }],
-    points?.length ? [{ key: { text: "Every five minutes", color: COLORS.grey, band: 0.2 }, points }] : [],
-  );
+  const key = { text: "Every five minutes", color: COLORS.grey, band: 0.2 };
+  return columnPanel(timeline, delay, points.length ? [{ key, points }] : []);
 }

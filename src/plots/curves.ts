@@ -5,8 +5,6 @@ import { COLORS } from "./svg.js";
 
 /** With fewer levels than this, a line alone would hide where they are. */
 const FEW_LEVELS = 8;
-/** A level whose error the observations cut by less than this share is shown as assumed. */
-const LEAST_ERROR_REDUCTION = 0.1;
 /** The depth that a measured surface humidity speaks for. */
 const SURFACE_LAYER_M = 250;
 
@@ -29,11 +27,11 @@ export const strokeOf = ({ color, dash }: Key, strokeWidth = dash ? 1.6 : 2.2) =
   strokeDasharray: dash,
 });
 
-/** At each height, whether the humidity is little more than what was assumed beforehand. */
+/** At each height, whether the first guess outweighs the observations: over half of its variance is left. */
 export function assumedLevels({ profile, surface, diagnostics: { prior } }: RetrievalResult): boolean[] {
   return profile.heightM.map((heightM, i) => {
     if (heightM <= SURFACE_LAYER_M && surface.vaporPressureHpa.source !== "assumed") return false;
-    return profile.specificHumiditySigmaGPerKg[i] > (1 - LEAST_ERROR_REDUCTION) * prior.specificHumiditySigmaGPerKg[i];
+    return profile.specificHumiditySigmaGPerKg[i] > Math.SQRT1_2 * prior.specificHumiditySigmaGPerKg[i];
   });
 }
 

@@ -42,6 +42,7 @@ export function sondeOffset(ascent: Ascent, profile: { station: Station; time: s
     distanceKm === undefined ? "with no position" : `${distanceKm.toFixed(0)} km away`,
     laterH && `${span(Math.abs(laterH))} ${laterH > 0 ? "later" : "earlier"}`,
   ];
-  const remoteness = Math.max((distanceKm ?? 0) / NEAR_KM, Math.abs(laterH ?? 0) / NEAR_H);
+  // What is unknown counts as just near enough, so that a sonde that is known to be near comes first.
+  const remoteness = Math.max((distanceKm ?? NEAR_KM) / NEAR_KM, Math.abs(laterH ?? NEAR_H) / NEAR_H);
   return { text: parts.filter(Boolean).join(", "), remoteness, isFar: remoteness > 1 };
 }

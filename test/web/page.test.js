@@ -161,6 +161,9 @@ describeWithBrowser("the page", () => {
     const { id } = await api().putPrior("other", exampleBytes("ascents.jsonl"));
     await page.goto(new URL(`#job=${id}`, page.url()).href);
     await page.getByText("Ascents used").waitFor();
+    const products = await api().post("/v1/products").attach("files", "examples/rinex/demo.sp3.gz").expect(202);
+    await page.goto(new URL(`#job=${products.body.id}`, page.url()).href);
+    await page.getByRole("row", { name: /demo.sp3.gz orbits 2024-/ }).waitFor();
   });
 
   test("shows a job's progress, and cancels it", async () => {

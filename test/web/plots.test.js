@@ -19,7 +19,14 @@ const rejected = retrieve(rejectedRequest());
 
 const hour = (h) => new Date(Date.UTC(2020, 5, 25) + h * 3_600_000).toISOString().replace(".000", "");
 const windowAt = (h, result = good) => ({ ...result, start: hour(h - 1), time: hour(h), end: hour(h + 1) });
-const seriesOf = (windows, failedWindows = []) => ({ station: good.station, windows, failedWindows, flags: [] });
+const zenithDelay = { time: [], totalM: [], totalSigmaM: [] };
+const seriesOf = (windows, failedWindows = []) => ({
+  station: good.station,
+  windows,
+  failedWindows,
+  flags: [],
+  zenithDelay,
+});
 const failed = { start: hour(6), time: hour(7), end: hour(8), reason: "No observations." };
 const day = seriesOf([windowAt(1), windowAt(3, rejected), windowAt(5, degraded)], [failed]);
 

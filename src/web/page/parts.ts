@@ -1,4 +1,8 @@
+import { readableTime, worstFirst } from "../../formats/wording.js";
+import { skippedWords } from "../../priors/skipped.js";
+import type { SkippedAscents } from "../../schemas/ascent.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
+import type { FailedWindow } from "../../schemas/series.js";
 import type { ApiError } from "./api.js";
 import { type Child, make } from "./dom.js";
 
@@ -20,6 +24,12 @@ export const verdict = (grade: string, text: string, flags: Flag[]): HTMLElement
 export function notes(flags: Flag[]): Child {
   const items = list(detailsOf(flags, true));
   return items && make("div", { className: "notes" }, make("h3", {}, "Notes"), items);
+}
+
+/** Flags that stand without a grade. */
+export function findings(flags: Flag[]): Child[] {
+  const [worst] = worstFirst(flags);
+  return [worst && worst.effect !== "note" && verdict(worst.effect, "Needs attention", flags), notes(flags)];
 }
 
 export interface Tile {
@@ -55,6 +65,15 @@ export function table(title: string, header: string[], rows: Child[][], open = f
 
 export const folded = (title: string, texts: string[]): Child =>
   texts.length > 0 && make("details", {}, make("summary", {}, `${title} (${texts.length})`), list(texts));
+
+export const skippedList = (skipped: SkippedAscents): Child =>
+  list(skipped.map((entry) => `Skipped ${skippedWords(entry)}`));
+
+export const failedList = (failedWindows: FailedWindow[]): Child =>
+  folded(
+    "Failed windows",
+    failedWindows.map(({ time, reason }) => `${readableTime(time)}: ${reason}`),
+  );
 
 /** What went wrong, field by field where the fault has fields. */
 export function problemView(heading: string, error: unknown): HTMLElement {

@@ -76,7 +76,7 @@ async function takeFiles(files: File[]): Promise<void> {
 async function startsJob(file: File): Promise<boolean> {
   const kind = await kindOf(file);
   if (kind !== "text") return kind === "gnss";
-  return /"(passes|ascents|elevationsDeg)"\s*:|^.*elev.*(excess|path)/i.test((await textOf(file)).text);
+  return /"(passes|ascents|elevationsDeg)"\s*:|^.{0,500}elev.{0,500}(excess|path)/i.test((await textOf(file)).text);
 }
 
 async function takeDrop(dropped: Promise<File[]>, target: EventTarget | null): Promise<void> {

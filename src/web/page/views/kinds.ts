@@ -1,28 +1,27 @@
-import { counted, HUMIDITY_WORDS, readableLength } from "../../../formats/wording.js";
+import { counted, HUMIDITY_WORDS, readableLength, readableTime, withSigma } from "../../../formats/wording.js";
 import { experimentSheet } from "../../../plots/experiment.js";
-import { verificationSheet } from "../../../plots/verification.js";
-import { skippedWords } from "../../../priors/skipped.js";
-import type { SkippedAscents } from "../../../schemas/ascent.js";
 import type { ExperimentResult } from "../../../schemas/experiment.js";
 import type { JobKind, JobSummary } from "../../../schemas/job.js";
 import type { PriorSummary } from "../../../schemas/prior.js";
 import type { RinexResult } from "../../../schemas/rinex.js";
 import type { SeriesResult } from "../../../schemas/series.js";
 import type { SimulationResult } from "../../../schemas/simulation.js";
-import type { SoundingsResult, VerificationResult } from "../../../schemas/verification.js";
+import type { StationUpdate } from "../../../schemas/station.js";
+import type { ProductsResult } from "../../../schemas/stored-products.js";
+import type { SoundingsResult } from "../../../schemas/verification.js";
+import { linkTo } from "../address.js";
 import { type Child, make } from "../dom.js";
-import { folded, hint, list, table, tiles } from "../parts.js";
+import { badge, failedList, findings, folded, hint, list, skippedList, table, tiles } from "../parts.js";
 import { plotsOf } from "./plots.js";
 import { profileView } from "./profile.js";
 import { seriesView } from "./series.js";
+import { verificationView } from "./verification.js";
 
 const fileList = (files: RinexResult["files"]): Child =>
   folded(
     "What each file was taken for",
     files.map(({ name, kind }) => `${name}: ${kind}`),
   );
-
-const skippedList = (skipped: SkippedAscents): Child => list(skipped.map((entry) => `Skipped ${skippedWords(entry)}`));
 
 function rinexView(result: RinexResult): Child[] {
   const { passes, positioning, station } = result;
@@ -70,6 +69,48 @@ const priorView = ({ name, ascentCount, skipped }: PriorSummary): Child[] => [
   skippedList(skipped),
 ];
 
+const soundingsView = ({ ascentCount, skipped }: SoundingsResult): Child[] => [
+  tiles([{ name: "Ascents read", value: String(ascentCount) }]),
+  skippedList(skipped),
+];
+
+function productsView({ stored, skipped }: ProductsResult): Child[] {
+  const rows = stored.map(({ name, kind, start, end }) => [
+    name,
+    kind,
+    ...[start, end].map((time) => time && readableTime(time)),
+  ]);
+  return [
+    table("Stored", ["File", "Kind", "From", "To"], rows, true),
+    list(skipped.map(({ name, reason }) => `Skipped ${name}: ${reason}`)),
+  ];
+}
+
+function pieceView(
+  { windows, failedWindows, files, flags }: StationUpdate,
+  { stationId: station }: JobSummary,
+): Child[] {
+  const rows = windows.map(({ time, grade, revision, precipitableWaterMm, precipitableWaterSigmaMm }) => [
+    make("a", { href: linkTo({ station, window: time }) }, readableTime(time)),
+    badge(grade),
+    String(revision),
+    grade !== "rejected" && withSigma(precipitableWaterMm, precipitableWaterSigmaMm, 1),
+  ]);
+  return [
+    make(
+      "p",
+      {},
+      `${counted(windows.length, "window")} made or revised. `,
+      make("a", { href: linkTo({ station }) }, "Open the station"),
+    ),
+    ...findings(flags),
+    rows.length > 0 &&
+      table("As this piece left them", ["Middle", "Grade", "Revision", "Precipitable water (mm)"], rows, true),
+    failedList(failedWindows),
+    fileList(files),
+  ];
+}
+
 export const KINDS: Record<JobKind, { name: string; view: (result: never, job: JobSummary) => Child[] }> = {
   retrieval: { name: "Profile", view: profileView },
   series: { name: "Series", view: (result: SeriesResult) => seriesView(result) },
@@ -77,17 +118,10 @@ export const KINDS: Record<JobKind, { name: string; view: (result: never, job: J
   experiment: { name: "Experiment", view: experimentView },
   simulation: { name: "Simulation", view: simulationView },
   prior: { name: "Prior", view: priorView },
-  verification: {
-    name: "Check against sondes",
-    view: (result: VerificationResult) => [plotsOf(verificationSheet(result)), skippedList(result.skipped)],
-  },
-  soundings: {
-    name: "Sondes",
-    view: ({ ascentCount, skipped }: SoundingsResult) => [
-      tiles([{ name: "Ascents read", value: String(ascentCount) }]),
-      skippedList(skipped),
-    ],
-  },
+  verification: { name: "Check against sondes", view: verificationView },
+  soundings: { name: "Sondes", view: soundingsView },
+  products: { name: "Products", view: productsView },
+  station: { name: "Station's piece", view: pieceView },
 };
 
 export const jobName = ({ kind, stationId }: JobSummary): string => stationId ?? KINDS[kind].name;

@@ -65,6 +65,7 @@ function howMade(result: RetrievalResult): HTMLElement {
   const { surface, column, diagnostics } = result;
   return hint(
     "± is one standard error. The passes give the bulk shape of the moist layer, not a radiosonde's detail. ",
+    result.withoutPasses && "Without the passes: from the first guess, and any zenith delay and surface values. ",
     `Surface pressure ${surface.pressureHpa.source}, temperature ${surface.temperatureK.source}, humidity ${surface.vaporPressureHpa.source}. `,
     `Made from ${counted(diagnostics.passes.length, "pass", "passes")} by the ${methodOf(result)}. `,
     `Zenith delay ${columnText(column, delay)}; ${diagnostics.degreesOfFreedom.toFixed(1)} degrees of freedom.`,

@@ -10,12 +10,17 @@ import { seriesSheet, type Windows } from "../../../plots/series.js";
 import type { SeriesWindow } from "../../../schemas/series.js";
 import { currentAddress, windowLink } from "../address.js";
 import { type Child, make } from "../dom.js";
-import { badge, folded, hint, notes, table, tiles, verdict } from "../parts.js";
+import { badge, failedList, hint, notes, table, tiles, verdict } from "../parts.js";
 import { plotsOf } from "./plots.js";
 import { profileView, waterTiles } from "./profile.js";
 import { sondeControl } from "./sonde.js";
 
 const clock = (time: string): string => readableTime(time).slice(11, 16);
+
+function productsNote(windows: SeriesWindow[]): Child {
+  const grades = new Set(windows.flatMap(({ productGrade }) => productGrade ?? []));
+  return grades.size > 0 && hint(`Grade of the orbits and clocks: ${[...grades].join(", ")}.`);
+}
 
 function windowView(windows: SeriesWindow[], index: number): Child[] {
   const { start, end } = windows[index];
@@ -31,6 +36,7 @@ function windowView(windows: SeriesWindow[], index: number): Child[] {
       make("a", { href: windowLink() }, "All windows"),
     ),
     ...profileView(windows[index]),
+    productsNote([windows[index]]),
   ];
 }
 
@@ -76,10 +82,8 @@ export function seriesView(result: Windows, more: Child[] = [], spanMs?: [number
     ),
     notes(flags),
     windows.length > 0 && windowTable(windows),
-    folded(
-      "Failed windows",
-      failedWindows.map(({ time, reason }) => `${readableTime(time)}: ${reason}`),
-    ),
+    failedList(failedWindows),
     ...more,
+    productsNote(windows),
   ];
 }

@@ -1,10 +1,10 @@
 import { MS_PER_DAY } from "../../../earth/constants.js";
-import { placeOf, readableTime, worstFirst } from "../../../formats/wording.js";
+import { placeOf, readableTime } from "../../../formats/wording.js";
 import type { StationProfiles, StationSummary } from "../../../schemas/station.js";
 import { currentAddress, linkTo } from "../address.js";
 import { callJson, isOutage, pause, stationPath } from "../api.js";
 import { type Child, fill, make } from "../dom.js";
-import { ago, hint, notes, verdict } from "../parts.js";
+import { ago, findings, hint } from "../parts.js";
 import { downloadRow, formatsOf } from "./downloads.js";
 import { seriesView } from "./series.js";
 import type { Stage } from "./stage.js";
@@ -31,17 +31,17 @@ function freshness({ newest, quiet, lastPieceAt }: StationSummary): Child[] {
 async function viewOf(summary: StationSummary, signal: AbortSignal): Promise<() => Child[]> {
   const { id, station, flags } = summary;
   const spanMs = dayOf(summary);
-  const [worst] = worstFirst(flags);
-  const findings = () => [
-    worst && worst.effect !== "note" && verdict(worst.effect, "The last piece", flags),
-    notes(flags),
-  ];
-  if (!spanMs) return findings;
+  if (!spanMs) return () => findings(flags);
   const [from, to] = spanMs.map((ms) => new Date(ms).toISOString());
   const path = `${stationPath(id)}/profiles?${new URLSearchParams({ from, to })}`;
   const [{ items }, formats] = await Promise.all([callJson<StationProfiles>(path, { signal }), formatsOf("series")]);
-  if (!items.length) return findings;
-  const day = { station: station ?? items[0].station, windows: items, failedWindows: [], flags };
+  if (!items.length) return () => findings(flags);
+  const zenithDelay = {
+    time: items.flatMap(({ zenithDelay }) => zenithDelay.time),
+    totalM: items.flatMap(({ zenithDelay }) => zenithDelay.totalM),
+    totalSigmaM: items.flatMap(({ zenithDelay }) => zenithDelay.totalSigmaM),
+  };
+  const day = { station: station ?? items[0].station, windows: items, failedWindows: [], flags, zenithDelay };
   return () => [...seriesView(day, [], spanMs), ...downloadRow(formats, (format) => `${path}&format=${format}`, id)];
 }
 
