@@ -117,6 +117,9 @@ export function readWeatherTable(
 ): WeatherFile {
   const faults: string[] = [];
   const table = readTable(textOf(chunks, tell), namesValues, (_item, _kind, message) => faults.push(message));
+  if (table?.rows.length === 0) throw new InputError(`The table has no rows. ${faults[0] ?? ""}`.trimEnd());
+  // A spreadsheet's format for percentages puts the unit in each cell.
+  for (const row of table?.rows ?? []) row.cells = row.cells.map((cell) => cell.replace(/(?<=\d) ?%$/, ""));
   const timesMs = table && timesOf(table);
   if (!table || !timesMs)
     throw new InputError("The table has no column of dates and times, as in 2020-06-25T13:00:00Z.");

@@ -21,6 +21,7 @@ const VALUES = [
 
 it.each([
   ["plain", CSV],
+  ["with per cent in its cells", CSV.replace(/(,6\d)\n/g, "$1%\n")],
   ["packed", gzipSync(CSV)],
   ["in UTF-16", Buffer.from(`\uFEFF${CSV}`, "utf16le")],
   [
@@ -65,5 +66,6 @@ it.each([
   ["time,station,T (C)\n2020-06-25 08:00,A,20\n2020-06-25 08:00,B,11\n", /several stations/],
   ["time,height (m),T (C)\n2020-06-25 08:00,20,20\n2020-06-25 08:01,320,18\n", /an ascent/],
   ["time,T (C)\n08:00,20\n", /no column of dates/],
+  ["time,T (C)\n", /no rows/],
   ["a,b\n1,2\n", /not .* a table of surface values/],
 ])("another table is refused: %#", (text, message) => expect(() => read(text)).toThrow(message));
