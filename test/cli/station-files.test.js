@@ -42,8 +42,7 @@ describeWithPackers("a station's archives", () => {
       .field("options", JSON.stringify({ surface: { pressureHpa: 1009.2, time }, barometerAltitudeM: 26.5 }))
       .expect(200);
     expect(job.result.windows[0].column).toEqual(windows[0].column);
-    const listed = async (from) =>
-      (await api.get(`/v1/stations/DEMO/profiles?from=${from}`).expect(200)).body.items.length;
+    const listed = async (from) => (await api.get(`/v1/profiles?from=${from}`).expect(200)).body.items.length;
     expect([await listed("2024-06-01 14:00:00+0200"), await listed("2024-06-01 15:00:00+0000")]).toEqual([1, 0]);
   });
 });

@@ -43,6 +43,10 @@ describeWithPackers("archives written by tar, zip and bzip2", () => {
     expect(read(outer)).toEqual({ "in/a.gz": "one", "in/sub/in.zip/b.bz2": long });
   });
 
+  it("read on where two tar archives are joined", () => {
+    expect(read(Buffer.concat([tar({ a: "one" }), tar({ b: "two" })]))).toEqual({ "in/a": "one", "in/b": "two" });
+  });
+
   it("join the streams of a parallel bzip2", () => {
     expect(text(unpack(Buffer.concat([bzip2(long), bzip2(""), bzip2("end")])))).toBe(`${long}end`);
   });

@@ -206,7 +206,7 @@ describe("RINEX observations", () => {
 
   it("trusts no difference after a damaged compact line, until the series restart", () => {
     const { epochs, damage } = read(COMPACT.with(13, "10x0 -500"));
-    expect(epochs.flatMap(({ records }) => records.G01?.C1C[0] ?? [])).toEqual([1, 9]);
+    expect(epochs.flatMap(({ records }) => records.G01?.C1C?.[0] ?? [])).toEqual([1, 9]);
     expect(damage.recordCount).toBe(1);
   });
 

@@ -7,7 +7,7 @@ import { processRinex } from "../../src/gnss/process.js";
 import { surveyFiles } from "../../src/gnss/survey.js";
 import { bzip2, describeWithPackers, tar, zip } from "../support/archives.js";
 import { makeScene, START_GPS_S } from "../support/gnss/scene.js";
-import { labelled, meteorologicalLines, observationLines, toFile } from "../support/gnss/write.js";
+import { compactLines, labelled, meteorologicalLines, observationLines, toFile } from "../support/gnss/write.js";
 
 const scene = makeScene({ hours: 1, systems: "GC" });
 const LINES = observationLines(scene.header, scene.epochs);
@@ -157,6 +157,15 @@ describe("records", () => {
     expectTold(result, new RegExp(`damagedFile: "demo.rnx".* 1 place.*line ${line ?? ""}`));
     expect([result.positioning.epochCount, result.passes.list.length]).toEqual([epochCount, clean.passes.list.length]);
     expect(near(result)).toBeLessThan(0.0005);
+  });
+
+  it("a garbled line of Compact RINEX costs its satellite's pass, and a lost one the rest of the file", () => {
+    const lines = compactLines(scene.header, scene.epochs);
+    const middle = lines.indexOf("", lines.length >> 1) + 3;
+    const [garbled, lost] = [lines.with(middle, "1?3 x"), lines.toSpliced(middle, 1)].map((l) => run(observed(l)));
+    for (const result of [garbled, lost]) expectTold(result, /damagedFile: .* with \d+ lines that depend on them/);
+    expect([garbled.positioning.epochCount, lost.positioning.epochCount < 65]).toEqual([120, true]);
+    expect(near(garbled)).toBeLessThan(0.003);
   });
 
   const { satellite: one } = scene.epochs[60].records[0];

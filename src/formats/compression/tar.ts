@@ -12,13 +12,13 @@ const FILE_TYPES = ["File", "OldFile", "ContiguousFile"];
 function headerOf(block: Uint8Array, extension?: Pax): Header | undefined {
   try {
     const header = new Header(Buffer.from(block), 0, extension);
-    return header.cksumValid || header.nullBlock ? header : undefined;
+    return header.cksumValid ? header : undefined;
   } catch {
     return undefined;
   }
 }
 
-export const isTar = (head: Uint8Array): boolean => headerOf(head)?.cksumValid ?? false;
+export const isTar = (head: Uint8Array): boolean => headerOf(head) !== undefined;
 
 /** Hands out a stream in stretches of given lengths. */
 class Tape {
@@ -41,6 +41,17 @@ class Tape {
       throw error;
     }
     return true;
+  }
+
+  /** Passes over the zeros that close an archive; another may be joined to it. */
+  skipZeros(): void {
+    while (this.hasMore()) {
+      const { rest } = this;
+      let count = 0;
+      while (count < rest.length && rest[count] === 0) count++;
+      [this.rest, this.position] = [rest.subarray(count), this.position + count];
+      if (count < rest.length) return;
+    }
   }
 
   *upTo(end: number): Generator<Uint8Array> {
@@ -75,10 +86,9 @@ export function* untar(chunks: Generator<Uint8Array>): Generator<Member> {
   let extension: Pax | undefined;
   try {
     // Reading on through the closing zeros lets an outer gzip verify its checksum.
-    while (tape.hasMore()) {
+    for (; tape.hasMore(); tape.skipZeros()) {
       const header = headerOf(joined(tape.upTo(tape.position + TAR_BLOCK_BYTES)), extension);
       if (!header) throw new InputError("The tar archive is damaged. Fetch it again.");
-      if (header.nullBlock) continue;
       const { type, path = "", size = 0 } = header;
       const next = tape.position + Math.ceil(size / TAR_BLOCK_BYTES) * TAR_BLOCK_BYTES;
       const bytes = tape.upTo(tape.position + size);

@@ -1,11 +1,14 @@
 // Y. Hatanaka (2008), A Compression Format and Tools for GNSS Observation Data, Bull. Geogr. Surv. Inst. 55, 21-30.
+import type { Damage } from "../columns/damage.js";
 import { BLANK, type LineReader, ZERO } from "../columns/line-reader.js";
+import { beginsFile } from "../columns/recognise.js";
 import { type EpochDecoder, type EpochLine, isFill, parseEpochLine, SatelliteRecord } from "./epoch.js";
 import type { ObservationHeader } from "./observation-header.js";
 
 const [AMPERSAND, MINUS] = [38, 45];
 /** A value and its differences, whose order is one digit. */
 const TERMS = 10;
+const SOUND_LINE = /^[-\d &]*$/;
 
 /** A record that also holds what is needed to undo the differences. */
 class DifferencedRecord extends SatelliteRecord {
@@ -15,7 +18,11 @@ class DifferencedRecord extends SatelliteRecord {
   private readonly fullOrder = new Int8Array(this.types.length);
   private readonly flags = new Uint8Array(2 * this.types.length);
 
+  /** A line of it was garbled, so its differences mean nothing until their series start afresh. */
+  isSpoilt = false;
+
   restart(): void {
+    this.isSpoilt = false;
     this.order.fill(-1);
     this.flags.fill(BLANK);
   }
@@ -27,7 +34,9 @@ class DifferencedRecord extends SatelliteRecord {
     for (let i = 0; i < values.length; i++, at++) {
       const isEmpty = at >= end || bytes[at] === BLANK;
       const starts = !isEmpty && at + 1 < end && bytes[at + 1] === AMPERSAND;
-      if (isEmpty) {
+      const isLost = !isEmpty && !starts && this.isSpoilt && order[i] < 0;
+      while (isLost && at < end && bytes[at] !== BLANK) at++;
+      if (isEmpty || isLost) {
         if (flagsFollowValues) flags[2 * i] = flags[2 * i + 1] = BLANK;
         order[i] = -1;
         values[i] = Number.NaN;
@@ -76,6 +85,7 @@ export class CompactEpochs implements EpochDecoder {
   constructor(
     private readonly lines: LineReader,
     private readonly header: ObservationHeader,
+    private readonly damage: Damage,
   ) {}
 
   epochLine(): EpochLine | undefined {
@@ -116,8 +126,16 @@ export class CompactEpochs implements EpochDecoder {
       if (!record || !lines.next() || lines.unterminated) return undefined;
       if (record.lastEpoch !== this.epochIndex - 1) record.restart();
       record.lastEpoch = this.epochIndex;
-      if (!record.read(lines, header.version < 3)) return undefined;
-      records.push(record);
+      if (record.read(lines, header.version < 3)) {
+        if (record.isSpoilt && record.values.every(Number.isNaN)) this.damage.followingLineCount++;
+        records.push(record);
+        continue;
+      }
+      // A line of sound numbers that does not fit shows that lines were lost, and that the rest are out of step.
+      if (SOUND_LINE.test(lines.text()) || beginsFile(lines) || /^[>&]/.test(lines.text())) return undefined;
+      this.damage.note(lines);
+      record.restart();
+      record.isSpoilt = true;
     }
     return records;
   }

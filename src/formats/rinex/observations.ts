@@ -26,7 +26,7 @@ function applyEvent(lines: LineReader, header: ObservationHeader, count: number)
 
 /** The whole epochs after the header of a RINEX or Compact RINEX observation file. */
 export function* readEpochs(lines: LineReader, header: ObservationHeader, damage: Damage): Generator<Epoch> {
-  const decoder = header.compact ? new CompactEpochs(lines, header) : new PlainEpochs(lines, header, damage);
+  const decoder = header.compact ? new CompactEpochs(lines, header, damage) : new PlainEpochs(lines, header, damage);
   let isLost = false;
   while (lines.next()) {
     if (lines.isBlank()) continue;

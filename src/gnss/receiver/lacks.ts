@@ -2,7 +2,7 @@ import type { Findings } from "../findings.js";
 import { SYSTEMS } from "../systems.js";
 import type { Track } from "./tracks.js";
 
-/** Why a satellite that was observed has no track. Each completes "The observations have". */
+/** Why a satellite that was observed has no track. Each completes "The observations have", and adds a remedy. */
 export const LACKS = {
   secondFrequency:
     "carrier phase on one frequency only, or none, and two are needed to remove the ionosphere. " +
@@ -19,14 +19,17 @@ export type Lack = keyof typeof LACKS;
 
 /** Tells of the satellites that have no track: as a system, if none of it has one. */
 export function noteLacks(lacks: Map<string, Lack>, tracks: readonly Track[], findings: Findings): void {
-  const groups = new Map<string, string[]>();
-  for (const [satellite, lack] of lacks)
-    groups.set(satellite[0] + lack, [...(groups.get(satellite[0] + lack) ?? []), satellite]);
-  for (const [key, names] of groups) {
-    const [letter, lack] = [key[0], LACKS[key.slice(1) as Lack]];
-    const isAll = [...lacks.keys()].filter((satellite) => satellite[0] === letter).length < 2 * names.length;
-    if (isAll && !tracks.some(({ satellite }) => satellite[0] === letter)) {
-      findings.note("systemLeftOut", `${SYSTEMS[letter]?.title} has ${lack}`);
-    } else findings.note("satelliteLeftOut", `${names.join(", ")} ${names.length > 1 ? "have" : "has"} ${lack}`);
+  const tracked = new Set(tracks.map(({ satellite }) => satellite[0]));
+  for (const [lack, text] of Object.entries(LACKS)) {
+    const names = [...lacks].flatMap(([satellite, own]) => (own === lack ? satellite : []));
+    const countOf = (satellites: string[], letter: string) => satellites.filter((name) => name[0] === letter).length;
+    const letters = [...new Set(names.map((name) => name[0]))].filter(
+      (letter) => !tracked.has(letter) && 2 * countOf(names, letter) > countOf([...lacks.keys()], letter),
+    );
+    for (const letter of letters) findings.note("systemLeftOut", `${SYSTEMS[letter]?.title} has ${text}`);
+    const others = names.filter((name) => !letters.includes(name[0]));
+    // Where the rest of a system is sound, the fault is the satellite's, and the user has no remedy.
+    const detail = `${others.join(", ")} ${others.length > 1 ? "have" : "has"} ${text.split(". ")[0]}.`;
+    if (others.length > 0) findings.note("satelliteLeftOut", detail);
   }
 }
