@@ -1,4 +1,5 @@
-// The Esbjerg day beside RTKLIB's rnx2rtkp, how the cost grows with the epochs, and the accuracy on every real day.
+// The Esbjerg day beside RTKLIB's rnx2rtkp, how the cost grows with the epochs,
+// and the accuracy on every real day, with final and with broadcast orbits.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,7 +12,15 @@ import { ObservationHeader } from "../dist/formats/rinex/observation-header.js";
 import { readEpochs } from "../dist/formats/rinex/observations.js";
 import { processRinex } from "../dist/gnss/process.js";
 import { median } from "../dist/inversion/statistics.js";
-import { compare, DAYS, filesOf, pathsOf, rms } from "../test/support/gnss/days.js";
+import {
+  compare,
+  compareDelays,
+  DAYS,
+  filesOf,
+  pathsOf,
+  rms,
+  withoutPreciseProducts,
+} from "../test/support/gnss/days.js";
 import { observationLines, toFile } from "../test/support/gnss/write.js";
 
 const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
@@ -52,7 +61,7 @@ function race(commands) {
 
 /** A compact file as plain RINEX, which rnx2rtkp needs. `retime` turns each epoch's time into any number of times. */
 function plainObservations(bytes, systems, retime) {
-  const lines = new LineReader(bytes);
+  const lines = new LineReader(gunzipSync(bytes));
   const header = new ObservationHeader(lines);
   const epochs = Array.from(readEpochs(lines, header, new Damage()), ({ gpsS, records }) => {
     const kept = records.filter(({ satellite }) => systems.includes(satellite[0]));
@@ -101,16 +110,16 @@ function measureSpeed(gnssDir, scratch) {
       plain("177.clk", /CLK/),
     ];
     const settings = ["-k", save("ppp.conf", rtklibSettings(antex)), "-o", join(scratch, "day.pos")];
-    const [rtklib, gps, all] = race([
+    const [rtklib, all, broadcast] = race([
       ["rnx2rtkp", [...settings, observations, ...products]],
-      ours(...paths, "--systems", "gps"),
       ours(...paths),
+      ours(...paths.filter((path) => !/SP3|CLK/.test(path))),
     ]);
     const solved = readFileSync(join(scratch, "day.pos"), "utf8").match(/^[^%\s]/gm)?.length ?? 0;
     if (solved < 2800) throw new Error(`rnx2rtkp solved only ${solved} epochs, so its time means nothing.`);
     row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
-    row("raysonde rinex: GPS, profiles, packed files", gps, rtklib, "(target under 1×)");
-    row("raysonde rinex: all systems", all, rtklib, "(target under 3×, 500 MB)");
+    row("raysonde rinex: three systems, packed files", all, rtklib, "(target at most 1×, 300 MB)");
+    row("The same from the navigation file alone", broadcast, rtklib, "");
   }
 
   // The same day again and again, each with its own products; the manoeuvre flag keeps the orbits of two days apart.
@@ -137,12 +146,14 @@ function measureSpeed(gnssDir, scratch) {
   row("Ten times the epochs: ten days at 30 s", longer, one, "(target at most 12×)");
 }
 
+/** Returns each station's zenith delays. */
 function measureAccuracy(gnssDir) {
   const millimetres = (valueM) => (valueM === undefined ? "" : (1000 * valueM).toFixed(1));
-  const water = {};
+  const [water, delays] = [{}, {}];
   const rows = Object.keys(DAYS).map((station) => {
     const result = processRinex(filesOf(gnssDir, station), { emitRequests: true });
     const { positionM, rtklibRmsM, columnRtklibRmsM, igsRmsM } = compare(gnssDir, station, result);
+    delays[station] = result.zenithDelay;
     water[station] = result.windows.map(({ column }) => column.precipitableWaterMm);
     const sigmaM = median(result.windows.map(({ request }) => request.zenithDelay.sigmaM));
     const chiSquare = median(result.windows.map(({ diagnostics }) => diagnostics.reducedChiSquare));
@@ -155,6 +166,29 @@ function measureAccuracy(gnssDir) {
   console.log(
     `HERT less HERS: ${rms(water.HERT.map((valueMm, i) => valueMm - water.HERS[i])).toFixed(2)} mm RMS of water`,
   );
+  return delays;
+}
+
+function measureBroadcast(gnssDir, finalDelays) {
+  console.log("\nFive-minute zenith delays from the navigation file alone, against those from final products, in mm:");
+  for (const [station, systems, hasAntex = true] of [
+    ["ESBC"],
+    ["ESBC", undefined, false],
+    ["ESBC", ["gps"]],
+    ["EIJS", ["gps"]],
+    ["HERS"],
+    ["ROAP"],
+  ]) {
+    const files = withoutPreciseProducts(filesOf(gnssDir, station)).filter(
+      ({ name }) => hasAntex || !name.includes(".atx"),
+    );
+    const { zenithDelay, positioning } = processRinex(files, { ...(systems && { systems }) });
+    const { rmsM, sigmaM } = compareDelays(zenithDelay, finalDelays[station]);
+    const label = `${station}: ${positioning.systems.join(", ")}${hasAntex ? "" : "; no ANTEX"}`;
+    console.log(
+      `${label.padEnd(46)} RMS ${(1000 * rmsM).toFixed(1).padStart(5)}   stated error ${(1000 * sigmaM).toFixed(1).padStart(5)}`,
+    );
+  }
 }
 
 export async function run() {
@@ -167,5 +201,5 @@ export async function run() {
   } finally {
     rmSync(scratch, { recursive: true });
   }
-  measureAccuracy(gnssDir);
+  measureBroadcast(gnssDir, measureAccuracy(gnssDir));
 }

@@ -5,7 +5,7 @@ import { hasLabel, headerLines, parseDateS } from "./columns/fields.js";
 import type { LineReader } from "./columns/line-reader.js";
 import { startsAnotherFile } from "./columns/recognise.js";
 
-const FIELD_COLUMNS = 8;
+const [FIELD_COLUMNS, LABEL_ONLY_COLUMNS] = [8, 50];
 const MOST_GRID_POINTS = 200_000;
 
 /** One frequency of one antenna. */
@@ -117,14 +117,19 @@ export function readAntex(lines: LineReader, damage: Damage, wanted = EVERYTHING
     }
   }
   const antennas: Antenna[] = [];
+  let isInside = false;
   while (lines.next()) {
-    // Nearly all lines are long rows of numbers.
-    if (lines.length > 100) continue;
+    // Nearly all lines are of antennas that are not wanted, of which only the end matters: a line of a label alone.
+    if (isInside && (lines.length > 100 || !lines.isBlank(0, LABEL_ONLY_COLUMNS))) continue;
     if (startsAnotherFile(lines)) break;
-    if (!hasLabel(lines.text(), "START OF ANTENNA")) continue;
+    const line = lines.text();
+    if (hasLabel(line, "END OF ANTENNA")) isInside = false;
+    if (!hasLabel(line, "START OF ANTENNA")) continue;
     const antenna = readAntenna(lines, wanted);
+    isInside = antenna === "unwanted";
     if (!antenna) damage.note(lines);
     else if (antenna !== "unwanted") antennas.push(antenna);
   }
+  damage.cut ||= isInside;
   return antennas;
 }

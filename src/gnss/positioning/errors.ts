@@ -53,11 +53,12 @@ export class Errors {
 
   /**
    * Each variance is multiplied by the number of epochs that share the error, which makes the formal errors real.
-   * @param everyNth of the epochs, are all that get a weight.
+   * @param leastStepS between the epochs that get a weight.
    */
-  weights(everyNth = 1): Float32Array {
+  weights(leastStepS: number): Float32Array {
     const { model, arcs } = this.unknowns;
     const { count, epoch, timeline, clockStepS } = model.sightings;
+    const everyNth = Math.round(leastStepS / (timeline.stepS || leastStepS)) || 1;
     const stepS = everyNth * timeline.stepS;
     const weights = new Float32Array(count);
     for (let row = 0; row < count; row++) {

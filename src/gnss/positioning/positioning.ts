@@ -8,8 +8,8 @@ import { culprit, LARGEST_BAD_SHARE } from "./screening.js";
 import { Unknowns } from "./unknowns.js";
 import { driftMPerStep, NODE_STEP_S } from "./wander.js";
 
-/** The solutions that only serve to learn the errors take one epoch in this long. */
-const ROUGH_STEP_S = 150;
+/** Errors last five minutes, so a solution takes one epoch in this long; one that only learns the errors takes fewer. */
+const [STEP_S, ROUGH_STEP_S] = [60, 150];
 const MOST_REWEIGHTINGS = 8;
 /** Over this misfit a culprit is looked for; and it is one if the misfit falls by this factor without it. */
 const [SUSPICIOUS_MISFIT, TELLING_GAIN] = [1.5, 2];
@@ -115,7 +115,7 @@ export class Positioner {
   }
 
   solve(lasting: Constraint[]): Solution {
-    const adjustment = this.adjust(this.errors.weights(), lasting);
+    const adjustment = this.adjust(this.errors.weights(STEP_S), lasting);
     return { ...adjustment, ...fitClock(adjustment, this.errors), wanderM2PerS: this.wanderM2PerS };
   }
 
@@ -123,7 +123,7 @@ export class Positioner {
   solveBefore(gpsS: number, lasting: Constraint[]): Adjustment {
     const { sightings } = this.unknowns.model;
     return this.adjust(
-      this.errors.weights().map((weight, row) => (sightings.gpsS(row) < gpsS ? weight : 0)),
+      this.errors.weights(STEP_S).map((weight, row) => (sightings.gpsS(row) < gpsS ? weight : 0)),
       lasting,
     );
   }
@@ -131,10 +131,9 @@ export class Positioner {
   /** Returns a track that does not fit its orbit and clock, if there is one. */
   private learnErrors(): number | undefined {
     const { sightings } = this.unknowns.model;
-    const everyNth = Math.ceil(ROUGH_STEP_S / (sightings.timeline.stepS || ROUGH_STEP_S));
     let [firstMisfit, misfit] = [0, 0];
     for (let round = 0, isSettled = false; round < MOST_REWEIGHTINGS && !isSettled; round++) {
-      const rough = this.adjust(this.errors.weights(everyNth), this.unaided);
+      const rough = this.adjust(this.errors.weights(ROUGH_STEP_S), this.unaided);
       const fit = fitClock(rough, this.errors);
       [firstMisfit, misfit] = [firstMisfit || fit.misfit, fit.misfit];
       isSettled = this.errors.learn(rough, fit.residualM);
@@ -142,7 +141,7 @@ export class Positioner {
     const hopeless = this.errors.hopeless();
     if (hopeless === undefined && misfit < SUSPICIOUS_MISFIT) return undefined;
     const fresh = new Errors(this.unknowns);
-    const weights = fresh.weights(everyNth);
+    const weights = fresh.weights(ROUGH_STEP_S);
     const best = culprit(this.errors.trackFactors, (track) => {
       const rough = this.adjust(
         weights.map((weight, row) => (sightings.track[row] === track ? 0 : weight)),
