@@ -1,5 +1,5 @@
 import type { StreamedFile } from "../formats/compression/chunks.js";
-import { unpackFiles } from "../formats/compression/unpack.js";
+import { type UnpackOptions, unpackFiles } from "../formats/compression/unpack.js";
 import { mayBeModel } from "../formats/models/index.js";
 import { looksLikeSoundings } from "../formats/soundings/index.js";
 import type { NamedBytes } from "../formats/text/decode.js";
@@ -9,8 +9,8 @@ const MOST_BYTES = 2 ** 31 - 1;
 
 export const NO_FIELDS = "has no temperature, humidity or geopotential on pressure levels";
 
-export const plainFilesOf = (files: Iterable<StreamedFile>): Iterable<NamedBytes> =>
-  unpackFiles(files, { mostBytes: MOST_BYTES });
+export const plainFilesOf = (files: Iterable<StreamedFile>, onFault?: UnpackOptions["onFault"]): Iterable<NamedBytes> =>
+  unpackFiles(files, { mostBytes: MOST_BYTES, onFault });
 
 /** Whether a plain file, among files of other kinds, may be a weather model's or is a radiosonde's. */
 export const isBackgroundFile = (bytes: Uint8Array): boolean => mayBeModel(bytes) || looksLikeSoundings(bytes);

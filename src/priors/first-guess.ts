@@ -29,8 +29,10 @@ export interface FirstGuess {
 
 type Situation = Omit<RetrievalRequest, "passes">;
 
-/** Below this share of the climate's variance explained, about 9 hours away, a background is only a hint. */
-const LEAST_EXPLAINED = 0.4;
+/** Below this share of the climate's variance explained, some 12 hours away, a background is only a hint. */
+const LEAST_EXPLAINED = 0.2;
+/** Above this, within some 5 hours, it takes the place of a prior that is in doubt. */
+const MOSTLY_EXPLAINED = 0.7;
 const BACKGROUND_FAR: Flag = {
   code: "backgroundFar",
   effect: "note",
@@ -94,12 +96,11 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
     surfaceDistanceSigma,
     profileDistanceSigma: Math.max(backgroundSigma, temperaturesSigma),
     ascentCount: season.ascentCount,
-    flags: flagsOf(season.flags, request, background),
+    flags: flagsOf(season.flags, request, blend?.explained),
   };
 }
 
-function flagsOf(ofPrior: Flag[], { backgrounds }: Situation, background: FirstGuess["background"]): Flag[] {
-  // A background takes the place of the mean and the errors that are in doubt.
-  if (background) return ofPrior.filter(({ code }) => code !== "thinPrior");
-  return backgrounds?.length ? [...ofPrior, BACKGROUND_FAR] : ofPrior;
+function flagsOf(ofPrior: Flag[], { backgrounds }: Situation, explained = 0): Flag[] {
+  if (explained >= MOSTLY_EXPLAINED) return ofPrior.filter(({ code }) => code !== "thinPrior");
+  return backgrounds?.length && explained < LEAST_EXPLAINED ? [...ofPrior, BACKGROUND_FAR] : ofPrior;
 }

@@ -210,10 +210,12 @@ export function readCf(bytes: Uint8Array, sink: FieldSink): boolean {
           runUnixS: runAt?.(indices) || undefined,
           saturation,
         };
-        if (!(Math.abs(header.unixS) < 2 ** 33) || !sink.wants(header)) continue;
-        const values = variable.read(...indices);
-        for (let node = 0; node < values.length; node++) values[node] = scale * values[node] + offset;
-        sink.take(header, values);
+        const nodes = Math.abs(header.unixS) < 2 ** 33 && sink.wants(header);
+        if (nodes)
+          sink.take(
+            header,
+            variable.pick(indices, nodes).map((value) => scale * value + offset),
+          );
       }
     }
     return fields.length > 0;

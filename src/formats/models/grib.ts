@@ -95,7 +95,7 @@ function toMessage(line: string): Message {
 }
 
 /** The values of each message, in turn. Once repacked, they are the last bytes before its closing 7777. */
-function* valuesOf(tools: EcCodes, messages: Message[]): Generator<Float64Array> {
+function* valuesOf(tools: EcCodes, messages: Message[]): Generator<(node: number) => number> {
   const largest = messages.reduce((most, { nodeCount }) => Math.max(most, nodeCount), 1);
   const atOnce = Math.min(Math.floor(MOST_VALUES_AT_ONCE / largest), MOST_FILES_AT_ONCE);
   for (let first = 0; first < messages.length; first += atOnce) {
@@ -111,26 +111,24 @@ function* valuesOf(tools: EcCodes, messages: Message[]): Generator<Float64Array>
       // The data section opens with its length and the number 7.
       if (length < 4 * nodeCount + 25 || view.getUint32(start - 5) !== 4 * nodeCount + 5)
         throw new InputError("ecCodes could not unpack its values.");
-      const values = new Float64Array(nodeCount);
-      for (let i = 0; i < nodeCount; i++) {
-        const value = view.getFloat32(start + 4 * i);
-        values[i] = value === MISSING ? Number.NaN : value;
-      }
-      yield values;
+      yield (node) => {
+        const value = view.getFloat32(start + 4 * node);
+        return value === MISSING ? Number.NaN : value;
+      };
     }
   }
 }
 
 function placeNodes(tools: EcCodes, message: Message): ModelGrid {
   const text = tools.run("grib_get_data", "-m", "nan", "-F", "%.6g", message.file);
-  const [values] = valuesOf(tools, [message]);
+  const [valueAt] = valuesOf(tools, [message]);
   const [latitudeDeg, longitudeDeg] = [new Float32Array(message.nodeCount), new Float32Array(message.nodeCount)];
   const row = /\n *(\S+) +(\S+) +(\S+)/g;
   row.lastIndex = text.indexOf("\n");
   for (let i = 0; i < message.nodeCount; i++) {
     const found = row.exec(text);
     // For some projections ecCodes lists the nodes in another order than it stores them.
-    if (!found || Math.abs(Number(found[3]) - values[i]) > 1e-4 * Math.abs(values[i]))
+    if (!found || Math.abs(Number(found[3]) - valueAt(i)) > 1e-4 * Math.abs(valueAt(i)))
       throw new InputError(
         "Its points are scanned in an order that is not read. Interpolate it to latitude and longitude.",
       );
@@ -151,22 +149,21 @@ export class GribReader {
       tools.write("rules", RULES);
       const messages = tools.run("grib_filter", "rules", "given").split("\n").filter(Boolean).map(toMessage);
       this.learnGrids(tools, messages);
-      const wanted: { message: Message; header: FieldHeader; factor: number }[] = [];
       const fields = messages.filter(({ shortName }) => QUANTITIES[shortName]);
       if (!fields.every((message) => this.gridOf(message))) return "unplaced";
-      for (const message of fields) {
+      const wanted = fields.flatMap((message) => {
         const [quantity, factor] = QUANTITIES[message.shortName] as [Quantity, number];
         const header = { ...message.header, quantity, grid: this.gridOf(message) as ModelGrid };
-        if (sink.wants(header)) wanted.push({ message, header, factor });
-      }
+        const nodes = sink.wants(header);
+        return nodes ? [{ ...message, header, factor, nodes }] : [];
+      });
       let i = 0;
-      for (const values of valuesOf(
-        tools,
-        wanted.map(({ message }) => message),
-      )) {
-        const { header, factor } = wanted[i++];
-        if (factor !== 1) for (let node = 0; node < values.length; node++) values[node] *= factor;
-        sink.take(header, values);
+      for (const valueAt of valuesOf(tools, wanted)) {
+        const { header, factor, nodes } = wanted[i++];
+        sink.take(
+          header,
+          Float64Array.from(nodes, (node) => factor * valueAt(node)),
+        );
       }
       return messages.length ? "read" : "noFields";
     });
@@ -185,7 +182,8 @@ export class GribReader {
       if (this.gridOf(message)) continue;
       if (message.gridType !== "unstructured_grid") this.grids.set(id, placeNodes(tools, message));
       else if (!QUANTITIES[shortName]) {
-        const [values] = valuesOf(tools, [message]);
+        const [valueAt] = valuesOf(tools, [message]);
+        const values = new Float32Array(message.nodeCount).map((_, node) => valueAt(node));
         this.grids.set(id, {
           ...this.grids.get(id),
           id,

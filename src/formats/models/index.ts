@@ -107,18 +107,15 @@ export class ModelReader {
     const sink: FieldSink = {
       wants: (header) => {
         const level = this.levelOf(header, name);
-        const known = level?.[header.quantity];
         // ERA5 keeps its newest days in a second version of each field, and leaves the first one empty.
-        return (
-          level !== undefined &&
-          !known?.some(Number.isFinite) &&
-          !(header.quantity === "relativeHumidity" && level.specificHumidity)
-        );
+        if (!level || level[header.quantity]?.some(Number.isFinite)) return undefined;
+        return header.quantity === "relativeHumidity" && level.specificHumidity
+          ? undefined
+          : this.modelOf(header.grid, name).kept;
       },
       take: (header, values) => {
         const level = this.levelOf(header, name);
-        if (level && !level[header.quantity]?.some(Number.isFinite))
-          level[header.quantity] = Float32Array.from(this.modelOf(header.grid, name).kept, (node) => values[node]);
+        if (level && !level[header.quantity]?.some(Number.isFinite)) level[header.quantity] = Float32Array.from(values);
       },
     };
     return within(name, () => {

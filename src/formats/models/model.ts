@@ -24,8 +24,9 @@ export interface FieldHeader {
 
 /** Takes a model's fields one at a time, so that no file is ever decoded whole. */
 export interface FieldSink {
-  wants(header: FieldHeader): boolean;
-  /** A value for each node of the grid, NaN where it is missing. */
+  /** The nodes at which a field is wanted, if it is. */
+  wants(header: FieldHeader): number[] | undefined;
+  /** A value for each of those, NaN where it is missing. */
   take(header: FieldHeader, values: Float64Array): void;
 }
 

@@ -38,7 +38,7 @@ export function openClassic(bytes: Uint8Array): StoredFile {
   return {
     attributes: byName(globalAttributes),
     variables: numeric,
-    read(wanted, leading) {
+    read(wanted, leading, places) {
       const { shape, type, offset, record } = numeric.filter(({ name }) => name === wanted)[0];
       const [width, get] = NUMBER_TYPES[type];
       // Records hold the variables in turn, each padded to four bytes unless it is the only one.
@@ -49,7 +49,7 @@ export function openClassic(bytes: Uint8Array): StoredFile {
       const first = count * leading.reduce((index, i, d) => index * shape[d] + i, 0);
       if (count && byteOf(first + count - 1) + width > bytes.length)
         throw new InputError(`The netCDF file is cut short, within ${wanted}.`);
-      return new Float64Array(count).map((_, i) => get(view, byteOf(first + i)));
+      return new Float64Array(places?.length ?? count).map((_, i) => get(view, byteOf(first + (places?.[i] ?? i))));
     },
     close() {},
   };

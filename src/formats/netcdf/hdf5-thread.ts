@@ -38,28 +38,30 @@ function headerOf(name: string, dataset: Dataset): VariableHeader[] {
 }
 
 const datasets = new Map<string, Dataset>();
-let block: { key: string; values: ArrayLike<number | bigint> } | undefined;
+type Values = ArrayLike<number | bigint>;
+let block: { key: string; values: Values } | undefined;
 
-/** A chunk is inflated whole, so the slabs that share one are read together. */
-function read({ name, leading }: Question): Float64Array {
+/** The values that hold a slab, and where it starts in them. A chunk is inflated whole, so the slabs that share one are read together. */
+function slab({ name, leading }: Question): { values: Values; first: number; count: number } {
   const dataset = datasets.get(name) as Dataset;
   const shape = dataset.shape ?? [];
-  if (!leading.length) {
-    const { value } = dataset;
-    return Float64Array.from((shape.length ? value : [value]) as ArrayLike<number | bigint>, Number);
-  }
-  const last = leading.length - 1;
   const count = sizeOf(shape.slice(leading.length));
+  if (!leading.length) return { values: (shape.length ? dataset.value : [dataset.value]) as Values, first: 0, count };
+  const last = leading.length - 1;
   const depth = Math.max(Math.min(dataset.metadata.chunks?.[last] ?? 1, Math.floor(MOST_BLOCK_VALUES / count)), 1);
   const from = leading[last] - (leading[last] % depth);
   const ranges = leading.map((i, d): [number, number] =>
     d < last ? [i, i + 1] : [from, Math.min(from + depth, shape[last])],
   );
   const key = `${name} ${ranges}`;
-  if (block?.key !== key) block = { key, values: dataset.slice(ranges) as ArrayLike<number | bigint> };
-  const { values } = block;
-  const first = (leading[last] - from) * count;
-  return new Float64Array(count).map((_, i) => Number(values[first + i]));
+  if (block?.key !== key) block = { key, values: dataset.slice(ranges) as Values };
+  return { values: block.values, first: (leading[last] - from) * count, count };
+}
+
+function read(question: Question): Float64Array {
+  const { values, first, count } = slab(question);
+  const { places } = question;
+  return new Float64Array(places?.length ?? count).map((_, i) => Number(values[first + (places?.[i] ?? i)]));
 }
 
 const hdf5 = await h5wasm.ready;

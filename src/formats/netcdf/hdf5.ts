@@ -15,6 +15,7 @@ export interface ThreadData {
 export interface Question {
   name: string;
   leading: number[];
+  places?: number[];
 }
 
 export function openHdf5(bytes: Uint8Array): StoredFile {
@@ -44,8 +45,8 @@ export function openHdf5(bytes: Uint8Array): StoredFile {
   };
   return {
     ...answer<Pick<StoredFile, "attributes" | "variables">>(),
-    read(name, leading) {
-      port.postMessage({ name, leading } satisfies Question);
+    read(name, leading, places) {
+      port.postMessage({ name, leading, places } satisfies Question);
       return answer<Float64Array>();
     },
     close,

@@ -11,6 +11,8 @@ const DEFAULT_FILL = 9.9e36;
 export interface NetcdfVariable extends VariableHeader {
   /** All values, or those whose first indices are `leading`: unpacked as CF says, and NaN where missing. */
   read(...leading: number[]): Float64Array;
+  /** The same, but only those at the given places among them. */
+  pick(leading: number[], places: number[]): Float64Array;
 }
 
 export interface Netcdf {
@@ -28,15 +30,15 @@ export const isNetcdf = (bytes: Uint8Array): boolean =>
 function unpacking(file: StoredFile, { name, dimensions, shape, attributes }: VariableHeader): NetcdfVariable {
   const [scale, offset] = [Number(attributes.scale_factor ?? 1), Number(attributes.add_offset ?? 0)];
   const fills = [attributes._FillValue ?? [], attributes.missing_value ?? []].flat().map(Number);
-  const read = (...leading: number[]) => {
+  const pick = (leading: number[], places?: number[]) => {
     if (sizeOf(shape.slice(leading.length)) > MOST_VALUES)
       throw new LimitError(`The netCDF variable ${name} has more than ${MOST_VALUES} values in one piece.`);
-    const values = file.read(name, leading);
+    const values = file.read(name, leading, places);
     for (let i = 0; i < values.length; i++)
       values[i] = values[i] > DEFAULT_FILL || fills.includes(values[i]) ? Number.NaN : scale * values[i] + offset;
     return values;
   };
-  return { name, dimensions, shape, attributes, read };
+  return { name, dimensions, shape, attributes, pick, read: (...leading) => pick(leading) };
 }
 
 /** Opens a netCDF file, classic or netCDF-4, for as long as `work` runs. */

@@ -11,8 +11,8 @@ export interface VariableHeader {
 export interface StoredFile {
   attributes: Attributes;
   variables: VariableHeader[];
-  /** The values whose first indices are `leading`, the last dimension running fastest. */
-  read(name: string, leading: number[]): Float64Array;
+  /** The values whose first indices are `leading`, the last dimension running fastest; or those of them at `places`. */
+  read(name: string, leading: number[], places?: number[]): Float64Array;
   close(): void;
 }
 
