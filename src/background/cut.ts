@@ -119,16 +119,17 @@ export class BackgroundCutter {
     this.sondes.push({ ...file, start: formatUnix(times[0]), end: formatUnix(times[times.length - 1]) });
   }
 
-  finish(): { cuts: Cut[]; skipped: { name: string; reason: string }[] } {
+  /** The cuts are made one at a time, as they are taken. */
+  finish(): { cuts: Iterable<Cut>; skipped: { name: string; reason: string }[] } {
     const { steps, faults } = this.reader.finish();
-    const cuts = steps.map((step) => ({
-      name: step.name,
-      bytes: toNetcdf(step),
-      start: formatUnix(step.unixS),
-      end: formatUnix(step.unixS),
-    }));
+    const { sondes } = this;
+    function* cuts(): Generator<Cut> {
+      for (const step of steps)
+        yield { name: step.name, bytes: toNetcdf(step), start: formatUnix(step.unixS), end: formatUnix(step.unixS) };
+      yield* sondes;
+    }
     return {
-      cuts: [...cuts, ...this.sondes],
+      cuts: cuts(),
       skipped: faults.map(({ name, reason }) => ({ name, reason: `It ${reason}.` })),
     };
   }

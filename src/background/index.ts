@@ -5,7 +5,7 @@ import type { StreamedFile } from "../formats/compression/chunks.js";
 import { ModelReader } from "../formats/models/index.js";
 import { readSoundings } from "../formats/soundings/index.js";
 import type { NamedBytes } from "../formats/text/decode.js";
-import { MOST_BACKGROUNDS, TimedBackground } from "../schemas/background.js";
+import { BACKGROUND_REACH_S, MOST_BACKGROUNDS, TimedBackground } from "../schemas/background.js";
 import { check, refuse } from "../schemas/check.js";
 import type { Station } from "../schemas/fields.js";
 import { backgroundFaults } from "../validation/retrieval.js";
@@ -15,8 +15,6 @@ import { modelBackground } from "./from-model.js";
 import { distanceKm, FURTHEST_SONDE_KM, sondeBackground } from "./from-sonde.js";
 import { nodesOf, stencilsAt } from "./stencil.js";
 
-/** A background this near the observations in time bears on them; a sonde then covers them. */
-export const BACKGROUND_REACH_S = 12 * 3600;
 /** A model covers them if one of its steps is this near. */
 const MODEL_REACH_S = 6 * 3600;
 const MOST_NAMED = 3;

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { within } from "../formats/text/decode.js";
+import { addBackgroundOption, addBackgrounds, type BackgroundFlags } from "./background-option.js";
 import { parseNumber } from "./input.js";
 import { addMethodOptions } from "./method-options.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
@@ -16,15 +17,20 @@ Examples:
 
 Exit codes: 0 a good or degraded profile, 1 an error, ${REJECTED_EXIT_CODE} a rejected profile.`;
 
-async function run(path: string | undefined, flags: RequestFlags & OutputOptions & { prior?: string[] }) {
-  const [{ retrieve }, { loadRequest, retrievalRequestOf }] = await Promise.all([
+async function run(
+  path: string | undefined,
+  flags: RequestFlags & OutputOptions & BackgroundFlags & { prior?: string[] },
+) {
+  const [{ retrieve }, { loadRequest, retrievalRequestOf }, { checkRetrievalRequest }] = await Promise.all([
     import("../retrieval/retrieve.js"),
     import("./request-file.js"),
+    import("../validation/retrieval.js"),
   ]);
   const { name, request, prior } = await loadRequest(path, flags.prior, "a request or a CSV pass", (bytes) =>
     retrievalRequestOf(bytes, flags),
   );
-  const result = within(name, () => retrieve(request, prior));
+  const completed = await addBackgrounds(request, flags, () => within(name, () => checkRetrievalRequest(request)));
+  const result = within(name, () => retrieve(completed, prior));
   await writeResult("retrieval", result, flags);
   if (result.quality.grade === "rejected") process.exitCode = REJECTED_EXIT_CODE;
 }
@@ -49,5 +55,7 @@ export function register(program: Command): void {
     .option("--satellite-altitude-m <number>", "default: 20200000, as for GPS", parseNumber)
     .option("--sigma-m <number>", "white noise of the path (default: 0.02)", parseNumber)
     .optionsGroup("The method:");
-  addPriorOption(addMethodOptions(command)).addHelpText("after", EXAMPLES).action(run);
+  addBackgroundOption(addPriorOption(addMethodOptions(command)))
+    .addHelpText("after", EXAMPLES)
+    .action(run);
 }

@@ -5,6 +5,8 @@ const { Optional } = Type;
 
 /** Seventeen days of hourly profiles fit, with room to spare. */
 export const MOST_BACKGROUNDS = 500;
+/** A background is sought this far before and after the observations. */
+export const BACKGROUND_REACH_S = 12 * 3600;
 
 export const Heights = List(Range(-1000, 100_000), 2, 10_000, "Rising heights above the antenna in metres.");
 export const Temperatures = List(Range(100, 350), 2, 10_000, "Temperature at each height in kelvin, not Celsius.");

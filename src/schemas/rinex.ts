@@ -92,7 +92,7 @@ export const Positioning = Closed(
 );
 export type Positioning = Type.Static<typeof Positioning>;
 
-export const FileKind = Choice(["observations", "meteorological", ...PRODUCT_KINDS, "unknown"]);
+export const FileKind = Choice(["observations", "meteorological", ...PRODUCT_KINDS, "background", "unknown"]);
 export type FileKind = Type.Static<typeof FileKind>;
 
 export const RinexResult = Closed({

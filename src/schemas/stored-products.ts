@@ -1,6 +1,6 @@
 import Type from "typebox";
 import { Choice, Closed, Count, Label, Time } from "./fields.js";
-import { ProductDescription } from "./products.js";
+import { PRODUCT_KINDS, ProductDescription } from "./products.js";
 
 const { Optional } = Type;
 
@@ -9,6 +9,10 @@ export const StoredProduct = Closed(
     id: Type.String({ description: "The same content has the same id." }),
     name: Type.String({ description: "Of the file, after that of any archive that held it." }),
     ...ProductDescription.properties,
+    kind: Choice(
+      [...PRODUCT_KINDS, "background"],
+      "A background is one time of a weather model, cut down, or radiosondes.",
+    ),
     source: Choice(["post", "download"]),
     sizeBytes: Type.Integer({ description: "As stored, packed." }),
     storedAt: Time("When it last came."),

@@ -9,6 +9,7 @@ import {
   worstFirst,
 } from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { departureRows } from "./departure.js";
 import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";
 
@@ -54,6 +55,7 @@ function factLines(result: RetrievalResult): string[] {
         "Surface",
         `pressure ${pressureHpa.source}, temperature ${temperatureK.source}, humidity ${vaporPressureHpa.source}`,
       ],
+      ...departureRows([result]),
       ["Made by", methodOf(result)],
     ],
     [0, 1],

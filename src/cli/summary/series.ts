@@ -2,6 +2,7 @@ import { isoUtc } from "../../formats/text/calendar.js";
 import { distinctFlags, placeOf, printable, seriesVerdict, withSigma } from "../../formats/wording.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import type { SeriesResult, SeriesWindow } from "../../schemas/series.js";
+import { departureRows } from "./departure.js";
 import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";
 
@@ -56,13 +57,21 @@ export function seriesSummary(result: SeriesResult | RinexResult, paint: Paint):
       line.replace(/DEGRADED|REJECTED|FAILED/, (word) => paint(word === "DEGRADED" ? "degraded" : "rejected", word)),
     ),
     "",
+    ...columns(departureRows(windows), [0, 1]),
     ...gainLines(windows),
     "± is one standard error. The profiles are in every other --format.",
   ];
 }
 
 /** Flags which say that input was lost. They leave the grade as it is, yet must not pass unseen. */
-const LOSSES = new Set(["truncatedFile", "damagedFile", "unknownFile", "antennaMoved", "weatherLeftOut"]);
+const LOSSES = new Set([
+  "truncatedFile",
+  "damagedFile",
+  "unknownFile",
+  "antennaMoved",
+  "weatherLeftOut",
+  "backgroundLeftOut",
+]);
 
 export function seriesWarning(result: SeriesResult): string | undefined {
   const { grade, text } = seriesVerdict(result);

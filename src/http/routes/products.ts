@@ -20,7 +20,11 @@ export function productRoutes(app: App, context: Context): void {
     summary: "Store orbits, clocks and the like once",
     description: "Once the job succeeds, your RINEX jobs and stations use them wherever a post brings none of its own.",
     tags,
-    body: bodyOf({ "multipart/form-data": form("SP3, clocks, navigation, ANTEX and BLQ, recognised by content.") }),
+    body: bodyOf({
+      "multipart/form-data": form(
+        "SP3, clocks, navigation, ANTEX, BLQ, weather models and radiosondes, recognised by content.",
+      ),
+    }),
     ...SUBMISSION,
   };
   app.post("/v1/products", { schema: postSchema }, (_, reply) => submit(context, reply, "products", { form: true }));

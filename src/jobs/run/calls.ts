@@ -1,5 +1,6 @@
 // In the worker: what a job may ask of the store, always within its owner's own.
 import type { Redis } from "ioredis";
+import type { Station } from "../../schemas/fields.js";
 import type { JobQuery } from "../../schemas/listing.js";
 import { keyOf } from "../redis/connection.js";
 import type { Remote } from "../sandbox/messages.js";
@@ -8,8 +9,10 @@ import { getJob, listJobs } from "../store/lookup.js";
 import { keepPriorSeason, priorData, priorIdOf, priorSeason } from "../store/priors.js";
 import { productsFor } from "../store/products.js";
 import type { JobRecord } from "../store/record.js";
-import { listWindows, readStation, type WindowQuery } from "../store/stations.js";
+import { listStations, listWindows, readStation, type WindowQuery } from "../store/stations.js";
 import { readValue } from "../store/values.js";
+
+const MOST_PLACES = 2000;
 
 /** What the worker learns of one run from its calls. */
 export interface Trace {
@@ -42,6 +45,10 @@ export function storeCalls(redis: Redis, { id, owner, stationId = "" }: JobRecor
     },
     hasProducts: async () => (await redis.exists(keyOf("products", owner))) === 1,
     products: (fromMs: number, toMs: number) => productsFor(redis, owner, fromMs, toMs),
+    async places() {
+      const { items } = await listStations(redis, owner, MOST_PLACES);
+      return items.flatMap(({ summary }) => (summary as { station?: Station } | undefined)?.station ?? []);
+    },
     windows: (query: WindowQuery) => listWindows(redis, owner, stationId, query),
     profileEntries: (query: JobQuery) => listJobs(redis, owner, query, true),
     job: (jobId: string) => getJob(redis, owner, jobId),

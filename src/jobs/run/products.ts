@@ -3,6 +3,8 @@ import { gzipSync } from "node:zlib";
 import { MS_PER_DAY } from "../../earth/constants.js";
 import { InputError } from "../../errors.js";
 import type { NamedBytes } from "../../formats/text/decode.js";
+import { BACKGROUND_REACH_S } from "../../schemas/background.js";
+import type { Station } from "../../schemas/fields.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { FileKind } from "../../schemas/rinex.js";
 import type { StoredProduct } from "../../schemas/stored-products.js";
@@ -14,6 +16,7 @@ import type { RunContext, Span } from "./context.js";
 
 /** Orbits are interpolated and messages outlast their time, so those this near the observations serve too. */
 const REACH_S = 3 * 3600;
+const MOST_PER_TIME = 4;
 /** Satellites are launched and swapped, so downloaded antennas are fetched anew after this long. */
 const DOWNLOADED_ANTENNAS_MS = 7 * MS_PER_DAY;
 /** A day's orbits end one step before midnight. */
@@ -93,8 +96,27 @@ export class Products {
   async serving(span: Span, own: readonly FileKind[] = []): Promise<{ products: ProductRecord[]; flags: Flag[] }> {
     const stored = await this.store.products(1000 * (span.fromUnixS - REACH_S), 1000 * (span.toUnixS + REACH_S));
     const fetched = this.settings.download ? await this.download(span, own, stored) : { products: [], flags: [] };
-    const products = lastIssues([...fetched.products, ...stored]).filter(({ kind }) => !own.includes(kind));
+    const products = lastIssues([...fetched.products, ...stored]).filter(
+      ({ kind }) => kind !== "background" && !own.includes(kind),
+    );
     return { products, flags: fetched.flags };
+  }
+
+  /** Where the owner's stations stand. */
+  places(): Promise<Station[]> {
+    return this.store.places();
+  }
+
+  /** The backgrounds that bear on a span. Of the many forecasts for one time, only the last few that came. */
+  async backgrounds({ fromUnixS, toUnixS }: Span): Promise<ProductRecord[]> {
+    const stored = await this.store.products(
+      1000 * (fromUnixS - BACKGROUND_REACH_S),
+      1000 * (toUnixS + BACKGROUND_REACH_S),
+    );
+    const all = lastIssues(stored).filter(({ kind }) => kind === "background");
+    return all.filter(
+      (one) => all.filter(({ start, end }) => start === one.start && end === one.end).indexOf(one) < MOST_PER_TIME,
+    );
   }
 
   private async download(span: Span, own: readonly FileKind[], stored: ProductRecord[]) {
