@@ -4,6 +4,7 @@ import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { resultFileName } from "../results/index.js";
 import type { RinexResult } from "../schemas/rinex.js";
+import { addBackgroundOption, type BackgroundFlags } from "./background-option.js";
 import { addDownloadOptions, type DownloadFlags, loadDownloads } from "./download-option.js";
 import { attempt, streamInputs } from "./input.js";
 import { addMethodOptions } from "./method-options.js";
@@ -15,7 +16,7 @@ import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "./rinex-option
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
 
-interface Flags extends OutputOptions, RinexFlags, DownloadFlags {
+interface Flags extends BackgroundFlags, OutputOptions, RinexFlags, DownloadFlags {
   emitRequests?: string;
   prior?: string[];
 }
@@ -35,10 +36,13 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { emitRequests: folder } = flags;
   const options = { ...rinexOptionsOf(flags), emitRequests: folder !== undefined };
   const files = [...streamInputs(paths), ...(await loadDownloads(paths, flags))];
+  const backgroundFiles = flags.background && streamInputs(flags.background);
   if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
   setFlagsFromString(SHORT_RUN_FLAGS);
   const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);
-  const result = withProgress("Processing", (onProgress) => processRinex(files, options, { prior, onProgress }));
+  const result = withProgress("Processing", (onProgress) =>
+    processRinex(files, options, { prior, onProgress, backgroundFiles }),
+  );
   if (folder !== undefined) writeRequests(result, folder);
   await writeResult("rinex", result, flags);
 }
@@ -51,5 +55,6 @@ export function register(program: Command): void {
     .option("--emit-requests <folder>", "also write each window there, as a request for raysonde retrieve")
     .addHelpText("after", "\nExample:\n  raysonde rinex ESBC*.crx.gz *.SP3.gz *.CLK.gz igs20.atx --output day.nc")
     .action(run);
+  addBackgroundOption(command);
   addOutputOptions(addPriorOption(addMethodOptions(addDownloadOptions(addRinexOptions(command)))), "rinex");
 }

@@ -1,10 +1,12 @@
+import { holdsAscent, isBackgroundFile } from "../background/files.js";
 import { Damage } from "../formats/columns/damage.js";
 import type { Wanted } from "../formats/columns/extent.js";
 import { LineReader } from "../formats/columns/line-reader.js";
 import { recognise, startsAnotherFile } from "../formats/columns/recognise.js";
 import { joined } from "../formats/compression/chunks.js";
 import { readMeteorological } from "../formats/rinex/meteorological.js";
-import { within } from "../formats/text/decode.js";
+import { type NamedBytes, within } from "../formats/text/decode.js";
+import { looksLikeJson } from "../formats/text/json.js";
 import type { WeatherFile } from "../formats/weather-file.js";
 import { looksLikeWeatherTable, readWeatherTable } from "../formats/weather-table.js";
 import type { FileKind, GnssSystem } from "../schemas/rinex.js";
@@ -24,11 +26,15 @@ export interface Inputs {
   occupations: Occupation[];
   products: Product[];
   meteorological: WeatherFile[];
+  /** Of weather models and radiosondes. They are read once the station's place is known. */
+  backgroundFiles?: NamedBytes[];
   files: { name: string; kind: FileKind }[];
 }
 
 /** What one file holds. It joins the rest only once the file has passed its checksum. */
-interface Contents extends Observations, Pick<Inputs, "products" | "meteorological"> {}
+interface Contents extends Observations, Pick<Inputs, "products" | "meteorological"> {
+  background?: NamedBytes;
+}
 
 interface Needs {
   systems?: readonly GnssSystem[];
@@ -70,14 +76,27 @@ function readColumns({ name, chunks }: PlainFile, { systems, wanted }: Needs, co
 }
 
 /** Reads a file that has no GNSS header, and returns its kind. */
-function readOther({ name, head, isWhole, chunks }: PlainFile, { meteorological, losses }: Contents): FileKind {
-  if (looksLikeWeatherTable(head)) {
-    meteorological.push(readWeatherTable(name, chunks, (detail) => losses.push({ code: "damagedFile", detail })));
+function readOther({ name, head, isWhole, chunks }: PlainFile, contents: Contents): FileKind {
+  const { meteorological, losses } = contents;
+  const isWeather = looksLikeWeatherTable(head);
+  const whole = isBackgroundFile(head) || looksLikeJson(String(head)) ? { name, bytes: joined(chunks) } : undefined;
+  // A sonde's table has a station's columns, and a station's wild pressures can look like a climb.
+  if (whole && (isWeather ? holdsAscent(whole) : isBackgroundFile(whole.bytes))) {
+    contents.background = whole;
+    return "background";
+  }
+  if (isWeather) {
+    meteorological.push(
+      readWeatherTable(name, whole ? [whole.bytes] : chunks, (detail) => losses.push({ code: "damagedFile", detail })),
+    );
     return "meteorological";
   }
   // Reading on brings up the fault, if a fault is what left so little.
   if (isWhole) joined(chunks);
-  const what = head.length === 0 ? "empty" : "not RINEX, SP3, ANTEX, BLQ or a table of surface values";
+  const what =
+    head.length === 0
+      ? "empty"
+      : "not RINEX, SP3, ANTEX, BLQ, a table of surface values, a weather model or a radiosonde";
   losses.push({ code: "unknownFile", detail: `It is ${what}, and was left out.` });
   return "unknown";
 }
@@ -107,6 +126,7 @@ export function readInputs(
       for (const occupation of contents.occupations) addOccupation(inputs.occupations, occupation);
       inputs.products.push(...contents.products);
       inputs.meteorological.push(...contents.meteorological);
+      if (contents.background) inputs.backgroundFiles = [...(inputs.backgroundFiles ?? []), contents.background];
     } catch (error) {
       if (!isFileFault(error)) throw error;
       contents.losses = [{ code: "fileLeftOut", detail: `It was left out. ${error.message}` }];

@@ -6,6 +6,7 @@ import { check, refuse } from "../schemas/check.js";
 import { type LowPass, RinexOptions, type RinexResult } from "../schemas/rinex.js";
 import type { SeriesRequest } from "../schemas/series.js";
 import { optionFaults } from "../validation/retrieval.js";
+import { type BackgroundFiles, backgroundsOfRun } from "./backgrounds.js";
 import { Findings } from "./findings.js";
 import { type GnssFile, type Inputs, readInputs } from "./inputs.js";
 import type { StationKnowledge } from "./positioning/knowledge.js";
@@ -22,7 +23,7 @@ const [READ, POSITIONED] = [0.45, 0.75];
 /** The shape of a profile shows only below this. */
 const USEFUL_ELEVATION_DEG = 5;
 
-export interface RinexContext {
+export interface RinexContext extends BackgroundFiles {
   /** From `buildPrior` or `openPrior`; without one, the built-in prior is used. */
   prior?: Prior;
   /** Called with a fraction that rises to 1. */
@@ -58,10 +59,13 @@ export function processInputs(
     fromUnixS: gpsToUnixS(timeline.gpsS[0]),
     untilUnixS: gpsToUnixS(timeline.gpsS[timeline.gpsS.length - 1]),
   };
+  const station = { ...(id && { id }), latitudeDeg, longitudeDeg, altitudeM, positionM: site.positionM };
+  const backgrounds = backgroundsOfRun(inputs.backgroundFiles ?? [], context, station, span, findings);
   const weather = new Weather(inputs.meteorological, site, setup.markerName, findings, {
     span,
     surface,
     barometerAltitudeM,
+    backgrounds,
   });
   const lowPasses = new LowPasses(solution, positioning.sigmaEastNorthUpM);
   const passes = lowPasses.legs.map(({ summary }) => summary);
@@ -70,10 +74,11 @@ export function processInputs(
   const legs = lowPasses.legs.filter(({ summary }) => summary.reason !== "tooShort");
   const zenithDelay = zenithDelays.series();
   const series: SeriesRequest = {
-    station: { ...(id && { id }), latitudeDeg, longitudeDeg, altitudeM, positionM: site.positionM },
+    station,
     passes: legs.map((leg) => lowPasses.toPass(leg)),
     ...delaysForSeries(zenithDelay),
     surfaces: weather.surfaces(),
+    ...(backgrounds && { backgrounds }),
     options: seriesOptions,
   };
   refuse(optionFaults(seriesOptions, series.passes, Boolean(series.surfaces?.length), ""));

@@ -57,7 +57,7 @@ export function seriesSummary(result: SeriesResult | RinexResult, paint: Paint):
       line.replace(/DEGRADED|REJECTED|FAILED/, (word) => paint(word === "DEGRADED" ? "degraded" : "rejected", word)),
     ),
     "",
-    ...columns(departureRows(windows), [0, 1]),
+    ...departureRows(windows).flatMap((row) => bullet(`${row.join(": ")}.`)),
     ...gainLines(windows),
     "± is one standard error. The profiles are in every other --format.",
   ];

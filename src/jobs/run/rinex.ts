@@ -15,8 +15,16 @@ export async function processWithProducts(
   const { products, flags } = span ? await context.products.serving(span, kinds) : { products: [], flags: [] };
   const files = [...posted];
   for (const { file } of products) files.push(await context.readFile(file));
+  const storedBackgrounds: NamedBytes[] = [];
+  for (const { file } of span ? await context.products.backgrounds(span) : [])
+    storedBackgrounds.push(await context.readFile(file));
   try {
-    const result = processRinex(files, options, { prior: context.prior, onProgress: context.onProgress });
+    const result = processRinex(files, options, {
+      prior: context.prior,
+      onProgress: context.onProgress,
+      storedBackgrounds,
+      usesOwnSondes: true,
+    });
     result.flags.push(...flags);
     return result;
   } catch (error) {
