@@ -87,7 +87,8 @@ function triangleAround(nodes: Node[]): { corners: Node[]; weights: number[] } |
           (_, c) => corners[(c + 1) % 3].x * corners[(c + 2) % 3].y - corners[(c + 1) % 3].y * corners[(c + 2) % 3].x,
         );
         const weights = areas.map((area) => area / (areas[0] + areas[1] + areas[2]));
-        const cost = corners.reduce((sum, corner, c) => sum + weights[c] * squared(corner), 0);
+        // On an edge the third corner has no weight, and must still be a near one.
+        const cost = corners.reduce((sum, corner, c) => sum + (weights[c] + 1e-4) * squared(corner), 0);
         if (weights.every((weight) => weight > -1e-6) && !(best && best.cost <= cost))
           best = { corners, weights, cost };
       }
