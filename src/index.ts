@@ -1,4 +1,6 @@
 // The library: pure, and with no need of a server. What is exported here keeps working in later releases.
+export { backgroundsFrom } from "./background/index.js";
+export { withBackgrounds } from "./background/requests.js";
 export { type FieldError, InputError, LimitError } from "./errors.js";
 export { runExperiment } from "./experiments/experiment.js";
 export { simulate } from "./experiments/simulate.js";
@@ -12,6 +14,7 @@ export { FORMATS, type Format, formatsOf, renderResult, renderStations, type Sta
 export { retrieve } from "./retrieval/retrieve.js";
 export { retrieveSeries } from "./retrieval/series.js";
 export type { Ascent, SkippedAscents } from "./schemas/ascent.js";
+export type { Background, Departure, TimedBackground } from "./schemas/background.js";
 export type { ExperimentOptions, ExperimentRequest, ExperimentResult } from "./schemas/experiment.js";
 export type { Station } from "./schemas/fields.js";
 export type { BendingPass, CarrierPhasePass, DopplerPass, ExcessPathPass, Pass } from "./schemas/passes.js";

@@ -5,6 +5,7 @@ import { ExperimentOptions } from "../schemas/experiment.js";
 import { Closed, PriorName } from "../schemas/fields.js";
 import type { JobKind } from "../schemas/job.js";
 import { RinexOptions } from "../schemas/rinex.js";
+import { SeriesOptions } from "../schemas/series.js";
 import { SoundingsOptions, VerificationJobOptions } from "../schemas/verification.js";
 import { checkExperimentRequest } from "../validation/experiment.js";
 import { checkRetrievalRequest } from "../validation/retrieval.js";
@@ -34,6 +35,7 @@ const ExperimentUpload = Closed({ options: Type.Optional(ExperimentOptions) });
 const ProductsUpload = Closed({});
 const SoundingsUpload = Closed({ options: Type.Optional(SoundingsOptions) });
 const VerificationUpload = Closed({ options: Type.Optional(VerificationJobOptions) });
+const SeriesUpload = Closed({ options: Type.Optional(SeriesOptions) });
 const RinexUpload = Closed({ options: Type.Optional(RinexOptions) });
 
 const priorNamed = (name: string | undefined, pointer: string) =>
@@ -61,13 +63,17 @@ export const KINDS: Record<JobKind, Kind> = {
   },
   series: {
     lane: "long",
-    admit({ request }) {
+    admit({ request, files }) {
+      if (files.length) return { uses: priorNamed(check(SeriesUpload, request).options?.prior, "") };
       const { station, options } = checkSeriesRequest(request);
       return { subject: { stationId: station.id }, uses: priorNamed(options?.prior, "") };
     },
-    async run({ request }, { prior, onProgress }) {
+    async run(input, context) {
       const { retrieveSeries } = await import("../retrieval/series.js");
-      const result = retrieveSeries(request, prior, onProgress);
+      const { request, prior } = input.files.length
+        ? await (await import("./run/uploaded-series.js")).uploadedSeries(input, context)
+        : { request: input.request, prior: context.prior };
+      const result = retrieveSeries(request, prior, context.onProgress);
       return { result, profiles: result.windows };
     },
   },

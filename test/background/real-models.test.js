@@ -128,14 +128,15 @@ describeWithShared("real models against their formats' own tools", () => {
 
   test("ERA5's relative humidity, which is over ice in the cold, gives its specific humidity", () => {
     const { specificHumidityGPerKg } = columnOf(converted("ncks", "-x", "-v", "q"), station, "2019-01-01T02:00:00Z");
+    // From 550 hPa up: lower down, each is made up in its own way under the model's ground.
     const ratios = between("q")
-      .slice(0, 12)
-      .map((q, i) => specificHumidityGPerKg[i + 1] / (1000 * q));
+      .map((q, i) => specificHumidityGPerKg[i + 1] / (1000 * q))
+      .slice(5);
     expect(
       worst(
         ratios,
         ratios.map(() => 1),
       ),
-    ).toBeLessThan(0.04);
+    ).toBeLessThan(0.02);
   });
 });

@@ -100,7 +100,7 @@ export class ModelReader {
       faults.push({ name: gathered.name, reason: shortfall(gathered) });
       return [];
     });
-    return { steps, faults };
+    return { steps, faults: [...new Map(faults.map((fault) => [fault.name, fault])).values()] };
   }
 
   private read({ name, bytes }: NamedBytes) {

@@ -1,7 +1,7 @@
 import { ExperimentOptions, ExperimentRequest } from "../../schemas/experiment.js";
 import { RetrievalRequest } from "../../schemas/retrieval-request.js";
 import { RinexOptions } from "../../schemas/rinex.js";
-import { SeriesRequest } from "../../schemas/series.js";
+import { SeriesOptions, SeriesRequest } from "../../schemas/series.js";
 import { SimulationRequest } from "../../schemas/simulation.js";
 import { SoundingsOptions, VerificationJobOptions } from "../../schemas/verification.js";
 import type { App, Context } from "../context.js";
@@ -21,8 +21,14 @@ export function submissionRoutes(app: App, context: Context): void {
 
   app.post(
     "/v1/series",
-    schema("retrieveSeries", "Solve a station's hours together", { "application/json": SeriesRequest }),
-    (_, reply) => submit(context, reply, "series", { json: true }),
+    schema("retrieveSeries", "Solve a station's hours together", {
+      "application/json": SeriesRequest,
+      "multipart/form-data": form(
+        "The JSON of the series, and weather models or radiosondes as its background.",
+        SeriesOptions,
+      ),
+    }),
+    (_, reply) => submit(context, reply, "series", { json: true, form: true }),
   );
 
   app.post(
@@ -59,7 +65,10 @@ export function submissionRoutes(app: App, context: Context): void {
   app.post(
     "/v1/rinex",
     schema("processRinex", "Turn a station's RINEX files into profiles", {
-      "multipart/form-data": form("Observations and orbits; also clocks, ANTEX, navigation and met.", RinexOptions),
+      "multipart/form-data": form(
+        "Observations and orbits; also clocks, ANTEX, navigation, met and a background.",
+        RinexOptions,
+      ),
     }),
     (_, reply) => submit(context, reply, "rinex", { form: true }),
   );

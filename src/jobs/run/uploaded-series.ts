@@ -5,12 +5,11 @@ import { mayBeModel } from "../../formats/models/index.js";
 import { isBufr } from "../../formats/soundings/bufr.js";
 import { decodeText, type NamedBytes, within } from "../../formats/text/decode.js";
 import { looksLikeJson, parseJson } from "../../formats/text/json.js";
-import type { RetrievalRequest } from "../../schemas/retrieval-request.js";
-import type { SeriesRequest } from "../../schemas/series.js";
+import { checkSeriesRequest } from "../../validation/series.js";
 import type { JobInput } from "../store/input.js";
 import type { RunContext } from "./context.js";
 
-/** A request is the only JSON here that has passes; radiosondes come as JSON too. */
+/** A series is the only JSON here that has passes; radiosondes come as JSON too. */
 function requestIn({ name, bytes }: NamedBytes): { options?: object } | undefined {
   if (mayBeModel(bytes) || isBufr(bytes)) return undefined;
   return within(name, () => {
@@ -22,20 +21,16 @@ function requestIn({ name, bytes }: NamedBytes): { options?: object } | undefine
   });
 }
 
-/** A retrieval or series that came in a form: its JSON is one of the files, and the others are its background. */
-export async function uploadedRequest(
-  { request: form, files }: JobInput,
-  context: RunContext,
-  check: (value: unknown) => RetrievalRequest | SeriesRequest,
-) {
+/** A series that came in a form: its JSON is one of the files, and the others are its background. */
+export async function uploadedSeries({ request: form, files }: JobInput, context: RunContext) {
   const all = [...plainFilesOf(files)].map((file) => ({ file, given: requestIn(file) }));
   const found = all.filter(({ given }) => given);
   if (found.length !== 1)
-    throw new InputError(`Got ${found.length} files with the JSON of a request; expected one, beside its background.`);
+    throw new InputError(`Got ${found.length} files with the JSON of a series; expected one, beside its background.`);
   const [{ file, given }] = found;
   const { options } = form as { options?: object };
   const request = within(file.name, () =>
-    check({ ...given, ...(options && { options: { ...given?.options, ...options } }) }),
+    checkSeriesRequest({ ...given, ...(options && { options: { ...given?.options, ...options } }) }),
   );
   const others = all.flatMap((one) => (one.given ? [] : [one.file]));
   const named = request.options?.prior;
