@@ -30,6 +30,7 @@ describe.each([
     makers.vaisala(LEVELS, 1, ["Balloon release date\t01/06/24", "Balloon release time\t11:15:30"]),
     launch,
   ],
+  ["Vaisala's older text", makers.digicora(), { ...place, time: "2024-06-01T11:15:00Z" }],
   ["ASPEN", makers.aspen(), launch],
   ["NCAR CLASS", makers.ncarClass(), { station: "Nowhere", ...launch }],
   ["NCAR EOL", makers.ncarEol(), { station: "Nowhere", ...launch }],
@@ -65,6 +66,13 @@ test.each(Object.entries({ vaisala, aspen, ncarClass, iowaCsv, sharppyModel, fsl
     ascents.forEach(expectMadeUpAscent);
   },
 );
+
+test("an ascent with no heights starts at its title's altitude, and a second view of it is no second ascent", () => {
+  const table = csv("p_hPa,t_C,td_C", (l) => [l.hpa, l.celsius, l.dewC]);
+  const { ascents, skipped } = read(lines("Date: 2024-06-01", 'altitude,200.0,"units=m"') + table + csv());
+  expect(ascents).toMatchObject([{ altitudeM: LEVELS.map((_, i) => (i ? null : 200)) }]);
+  expect(skipped).toMatchObject([{ count: 1, reason: expect.stringMatching(/repeats/) }]);
+});
 
 test("BUFKIT has an ascent for each hour", () => {
   const { ascents } = read(makers.bufkit(LEVELS, LEVELS));

@@ -2,11 +2,13 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { hasEcCodes } from "../../src/formats/eccodes.js";
 import { check } from "../../src/schemas/check.js";
 import { Job } from "../../src/schemas/job.js";
 import { clientOf, exampleBytes, retrievalAt } from "../support/client.js";
 import { CLI, cleanUp, ROOT, temporaryFolder } from "../support/service.js";
 import { CSV_HEADER, lines } from "../support/sounding-files.js";
+import { bufr } from "../support/sounding-makers.js";
 import { startStack } from "../support/stack.js";
 
 const SONDES = exampleBytes("ascents.jsonl");
@@ -71,4 +73,9 @@ test("sondes to draw come nearest first, thinned, and with every altitude", asyn
   expect(altitudeM).toHaveLength(375);
   // Dry air at 0 °C has a scale height of 7995 geopotential metres.
   expect(altitudeM[200] / (100 + 7995 * Math.log(1000 / pressureHpa[200]))).toBeCloseTo(1, 2);
+});
+
+test.skipIf(!hasEcCodes())("a sandbox reads a sonde in BUFR (needs ecCodes)", async () => {
+  const { result } = await post("/v1/soundings", {}, bufr());
+  expect(result.ascents).toMatchObject([{ station: "03999", time: "2024-06-01T11:15:30Z" }]);
 });

@@ -31,6 +31,20 @@ export function vaisala(
   );
 }
 
+export const digicora = () =>
+  lines(
+    ["Station  : 03999 NOWH", "Location : 52.00 N   5.00 W    200 m", "Ground check  :    Ref     RS   Corr"],
+    [
+      "  Pressure    :  989.5  989.9   -0.4",
+      "  Temperature :   19.6   21.2   -1.6",
+      "Started at:       1 JUN 24 11:15 UTC",
+    ],
+    ["  Time AscRate Hgt/MSL Pressure   Temp  RH   Dewp", "min  s     m/s       m      hPa   degC   %   degC"],
+    LEVELS.map((l, i) =>
+      flushRight([3, 3, 8, 8, 9, 7, 4, 7], i, 0, "5.0", l.altitudeM, l.hpa, l.celsius, "//", l.dewC),
+    ),
+  );
+
 export const aspen = (levels = LEVELS, day = 1) =>
   lines(
     ["FileFormat,CSV", "Year,2024", "Month,06", `Day,${two(day)}`, "Hour,11", "Minute,15", "Second,30"],

@@ -6,6 +6,8 @@ import { isoUtc, utcMs } from "../text/calendar.js";
 
 // What two kinds of file need before they are tables like any other.
 
+const MOST_WRAPS = 10;
+
 const words = (line = ""): string[] => line.match(/\S+/g) ?? [];
 
 /** BUFKIT and GEMPAK wrap the header and each row over several lines. They are joined on the first, and lines keep their numbers. */
@@ -19,7 +21,8 @@ export function unwrapGempak(text: string): string {
     if (/^ *STN +YYMMDD/i.test(lines[i])) return `${lines.slice(0, i).join("\n")}\n`;
     if (/^\s*PRES\s/i.test(lines[i])) {
       shape = [];
-      while (isNames(lines[i + shape.length])) shape.push(words(lines[i + shape.length]).length);
+      while (shape.length < MOST_WRAPS && isNames(lines[i + shape.length]))
+        shape.push(words(lines[i + shape.length]).length);
     }
     if (
       shape.length > 1 &&

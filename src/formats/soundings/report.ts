@@ -13,6 +13,8 @@ export interface Launch {
   latitudeDeg?: number;
   longitudeDeg?: number;
   groundAltitudeM?: number;
+  /** Of the ground, or of the aircraft that dropped the sonde. */
+  launchAltitudeM?: number;
 }
 
 /** An ascent as a file has it, before its levels are put in order. */

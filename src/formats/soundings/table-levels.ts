@@ -32,20 +32,20 @@ export const TEMPERATURE = {
 };
 export const ALTITUDE = {
   names: [
-    ...["geopotentialheight", "geopotentialaltitude", "geopoalt", "geopot", "gph", "hght"],
-    ...["geometricaltitude", "geometricheight", "altitude", "heightmsl", "height", "alt", "hgt", "z"],
+    ...["geopotentialheight", "geopotentialaltitude", "geopotheight", "geopoalt", "geopot", "gph", "hght"],
+    ...["geometricaltitude", "geometricheight", "altitude", "heightmsl", "hgtmsl", "height", "alt", "hgt", "z"],
     ...["gpsheightmsl", "gpsaltitude", "gpsalt"],
   ],
   units: LENGTHS,
 };
 const DEW_POINT = {
-  names: ["dewpoint", "dewpointtemperature", "dewpt", "dewp", "dwpt", "dwp", "tdew", "td", "dp"],
+  names: ["dewpoint", "dewpointtemperature", "dewpt", "dewp", "dwpt", "dwp", "dew", "tdew", "td", "dp"],
   units: TO_KELVIN,
 };
 const DEPRESSION = { names: ["dewpointdepression", "dpdp", "dpd"], units: TO_KELVIN };
 const VAPOR_PRESSURE = { names: ["vaporpressure", "vapourpressure"], units: TO_HPA };
 const RELATIVE = {
-  names: ["relativehumidity", "relh", "rh", "humidity", "hum", "upct"],
+  names: ["relativehumidity", "relh", "rh", "humidity", "hum", "hu", "upct"],
   units: { pct: 1, percent: 1, pctrh: 1, 1: 100 },
 };
 const MIXING = { names: ["mixingratio", "mixr"], units: G_PER_KG };

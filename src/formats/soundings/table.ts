@@ -60,7 +60,7 @@ function launchesOf(table: Table): Launch[] {
     const read = above ? readTitle(above, table.onDamage) : {};
     if (row && !followsHeader && read.timeMs === undefined) return launch;
     const isElsewhere = (read.station ?? launch.station) !== launch.station || read.latitudeDeg !== undefined;
-    launch = isElsewhere ? read : { ...launch, timeMs: read.timeMs };
+    launch = isElsewhere || !row ? read : { ...launch, timeMs: read.timeMs };
     return launch;
   });
 }
@@ -103,6 +103,9 @@ export function reportsOf(table: Table): Report[] {
       return isPosition(latitudeDeg, longitudeDeg);
     });
     const groundM = ground?.unit && upward.map((row) => scaled(ground, row)).find((value) => value !== undefined);
+    const risesWithoutHeights =
+      upward[0] === flight.rows[0] && flight.rows.every((row) => levels[row].altitudeM === null);
+    if (risesWithoutHeights) levels[upward[0]].altitudeM = groundM ?? launch.launchAltitudeM ?? null;
     return {
       ...launch,
       ...(launch.latitudeDeg === undefined && placed !== undefined && positionAt(placed)),
@@ -124,10 +127,17 @@ export function readSoundingTables(text: string, fileName: string, onDamage: OnD
   });
   if (!tables.length) return undefined;
   if (!tables.some(({ rows }) => rows.length)) throw new InputError(faults[0] ?? "The table has no rows.");
+  let previous: Report | undefined;
   return tables.flatMap((table) => {
     try {
       completeMeteomodem(table, fileName);
-      return reportsOf(table);
+      const reports = reportsOf(table);
+      // Other columns with no date of their own are another view of the same ascent, such as its standard levels.
+      if (previous?.timeMs !== undefined && reports.length === 1 && reports[0].timeMs === undefined) {
+        return { ...reports[0], fault: "It repeats the ascent above it in other columns." };
+      }
+      previous = reports.at(-1);
+      return reports;
     } catch (error) {
       if (!(error instanceof InputError) || tables.length === 1) throw error;
       return { line: table.line, levels: [], fault: error.message };

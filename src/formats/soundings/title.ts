@@ -12,7 +12,7 @@ const OTHER_TIME =
   /creat|produc|export|process|saved|print|calibrat|generat|modif|revis|version|manufact|expir|download|referen|terminat|\bend|local/i;
 const MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*";
 const DATE = new RegExp(
-  String.raw`(?<![\w.])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ]${MONTH}[-, ]+\d{4}|${MONTH} \d\d?,? \d{4}|(?:19|20)\d{6}(?=\b|T))(?![\d.])`,
+  String.raw`(?<![\w.])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ]${MONTH}[-, ]+(?:\d{4}|\d\d(?!:))|${MONTH} \d\d?,? \d{4}|(?:19|20)\d{6}(?=\b|T))(?![\d.])`,
   "i",
 );
 const CLOCK = /(?<![\d:+-])(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?([ap]m)\b)?(?: ?([-+]\d\d:?\d\d|[a-z]{1,4}\b))?/i;
@@ -29,6 +29,9 @@ const LONGITUDE = pattern(String.raw`\b(?:s?lon|long|longitude)${IS}${ANGLE}([EW
 const SIDED = ["NS", "EW"].map((sides) => new RegExp(String.raw`(?<![\w.])(?=\d+[.°])${ANGLE}([${sides}])\b`));
 const GROUND = pattern(
   String.raw`\b(?:selv|station (?:elevation|height|altitude)|release point height[a-z ]*)${IS}(${NUMBER})(?!\d|[.,]\d| ?(?:ft|feet|km))`,
+);
+const LAUNCH_ALTITUDE = pattern(
+  String.raw`(?:^\W*(?:launch )?(?:altitude|elevation)|\bmalt)${IS}(${NUMBER})(?!\d|[.,]\d|.*(?:ft|feet|km))`,
 );
 const STATIONS = [
   /\bSTID ?= ?(?!STNM)(\S+)/i,
@@ -63,17 +66,18 @@ function positionOf(lines: Line[]): Launch {
   return latitudeDeg !== undefined && isPosition(latitudeDeg, longitudeDeg) ? { latitudeDeg, longitudeDeg } : {};
 }
 
+const fullYear = (year: string): string => (year.length === 2 ? (Number(year) < 50 ? "20" : "19") + year : year);
+
 /** The date as `parseTime` reads it; undefined if day and month cannot be told apart. */
 function plainDate(date: string, text: string): string | undefined {
   if (/^\d{8}$/.test(date)) return date.replace(/(....)(..)(..)/, "$1-$2-$3");
   const [, a, b, year] = /^(\d\d?)[-/.](\d\d?)[-/.](\d+)$/.exec(date) ?? [];
-  if (!year) return date;
+  if (!year) return date.replace(/(?<=[a-z][-, ]+)\d\d$/i, fullYear);
   // Vaisala's software writes the day first.
   const isVaisala = /balloon release date/i.test(text);
   if (year.length === 2 && !isVaisala) return undefined;
-  const fullYear = year.length === 2 ? Number(year) + (Number(year) < 50 ? 2000 : 1900) : year;
-  if (Number(b) > 12) return `${fullYear}-${a}-${b}`;
-  return isVaisala || Number(a) > 12 || a === b || date.includes(".") ? `${fullYear}-${b}-${a}` : undefined;
+  if (Number(b) > 12) return `${fullYear(year)}-${a}-${b}`;
+  return isVaisala || Number(a) > 12 || a === b || date.includes(".") ? `${fullYear(year)}-${b}-${a}` : undefined;
 }
 
 function clockIn(text: string): string | undefined {
@@ -123,12 +127,17 @@ export function readTitle(title: Line[], onDamage?: OnDamage): Launch {
   const lines = title
     .slice(-200)
     .map(({ line, text }) => ({ line, text: text.slice(0, 300).replace(/(?<!\d)"/g, "") }));
-  const groundM = toNumber(first(lines, GROUND)?.[1] ?? "");
+  const [groundM, launchM] = [GROUND, LAUNCH_ALTITUDE].map((form) => {
+    const found = first(lines, form);
+    // A unit in brackets stands before the value.
+    return found && !/[([](ft|feet|km)/i.test(found[0]) ? toNumber(found[1]) : Number.NaN;
+  });
   return {
     station: STATIONS.map((form) => first(lines, form)?.[1].replace(/\s+/g, " ")).find(Boolean),
     timeMs: timeOf(lines, onDamage),
     ...positionOf(lines),
     // Zero stands for unknown as often as for the sea.
     groundAltitudeM: groundM > 0 && groundM < 9000 ? groundM : undefined,
+    launchAltitudeM: [groundM, launchM].find((altitudeM) => altitudeM > -500 && altitudeM < 9000),
   };
 }

@@ -112,7 +112,8 @@ function sectionsOf(first: Section, rows: Cells[], delimiter: string, isHeader: 
       const last = body.findLastIndex((other) => !isRemark(other, delimiter) && !mayBeTitle(other));
       const title = body.splice(last + 1);
       // What seemed a header and has no rows was part of this title.
-      if (last < 0) title.unshift(...section.title, header, ...(section.units ? [section.units] : []));
+      if (last < 0)
+        title.unshift(...section.title.slice(-MOST_TITLE_LINES), header, ...(section.units ? [section.units] : []));
       sections.splice(last < 0 ? -1 : sections.length, 1, { title, header: row, body: [] });
     } else if (row.line === header.line + 1 && !row.cells.some((cell) => /^\W*\d/.test(cell))) {
       if (!row.cells.every(isBlank)) section.units = row;
@@ -134,7 +135,8 @@ function columnsOf({ header, units, body }: Section, delimiter: string) {
     );
   const isShort =
     middle.cells.length < header.cells.length && underColumns(middle.text ?? "", wordEnds(header.text ?? ""), 0);
-  const names = fitted(header, wordEnds(middle.text ?? ""), (words) => words.every(Boolean));
+  // The first column may have none: an index, or the minutes beside the seconds.
+  const names = fitted(header, wordEnds(middle.text ?? ""), (words) => words.slice(1).every(Boolean));
   const ends = wordEnds((names ? middle : header).text ?? "");
   return {
     header: names ?? header.cells,
