@@ -1,6 +1,7 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
 import { EARTH_GM_M3_PER_S2, EARTH_ROTATION_RAD_PER_S, SECONDS_PER_DAY } from "../earth/constants.js";
 import { add, norm, rotateAboutZ, scale, subtract } from "../earth/vector.js";
+import { LimitError } from "../errors.js";
 import { ClockTable } from "./columns/clock-series.js";
 import type { Damage } from "./columns/damage.js";
 import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "./columns/extent.js";
@@ -15,6 +16,8 @@ const [LETTER_E, LETTER_M, LETTER_P] = [69, 77, 80];
 const ORBIT_MARGIN_S = 6 * 3600;
 /** Well above what the most eccentric of these orbits departs from a circle in half an hour. */
 const [WILD_M, LONGEST_TEST_S] = [30_000, 3600];
+/** In one file: two days of 30 s orbits for 170 satellites. */
+const MOST_POSITIONS = 1_000_000;
 const MOST_COMMENT_CHARACTERS = 2000;
 
 export interface OrbitNode {
@@ -113,7 +116,7 @@ export function readSp3(lines: LineReader, damage: Damage, wanted = EVERYTHING, 
   };
   let toGpsS: ((calendarS: number) => number) | undefined;
   let unflagged: Unflagged | undefined;
-  let [gpsS, comments, isWhole] = [Number.NaN, "", false];
+  let [gpsS, comments, isWhole, count] = [Number.NaN, "", false, 0];
   const seen = new Set<string>();
   while (!isWhole && lines.next()) {
     if (lines.byte(0) === LETTER_P && unflagged) {
@@ -126,7 +129,13 @@ export function readSp3(lines: LineReader, damage: Damage, wanted = EVERYTHING, 
         extend(file.extent, satellite, gpsS);
         if (lines.byte(ORBIT_PREDICTED_COLUMN) === LETTER_P || gpsS >= unflagged.orbitsGpsS)
           file.predictedFromGpsS ??= gpsS;
-        if (isWithin(wanted, gpsS, ORBIT_MARGIN_S)) addRecord(lines, file, satellite, gpsS, unflagged);
+        if (isWithin(wanted, gpsS, ORBIT_MARGIN_S)) {
+          if (++count > MOST_POSITIONS)
+            throw new LimitError(
+              `The file holds more than the limit of ${MOST_POSITIONS} positions. Use orbits at 5 or 15 minutes.`,
+            );
+          addRecord(lines, file, satellite, gpsS, unflagged);
+        }
       }
       if (satellite) seen.add(satellite);
       continue;

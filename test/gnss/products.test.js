@@ -157,7 +157,7 @@ describe("what is lost is told, with its cause", () => {
 
   it("a satellite with no orbit is named", () => {
     const orbits = orbitsWith((s) => (s.name === inView ? { ...s, positionM: () => [0, 0, 0] } : s));
-    expect(solve({ ...files, orbits }).told("satelliteLeftOut")).toContain(`${inView}: no orbit`);
+    expect(solve({ ...files, orbits }).told("satelliteLeftOut")).toContain(`${inView}: no precise orbit`);
   });
 
   it.each([
@@ -296,14 +296,16 @@ describe("ocean loading", () => {
   });
 
   it("is taken from the entry at the station's place, or of its name where no place is given", () => {
-    const without = solve({ ...files, observations: loaded });
+    const calm = toFile(
+      "calm.blq",
+      textOf(blq("DEMO")).map((line) => line.replace(/\.0\d{4}/g, ".00000")),
+    );
+    const still = solve({ ...files, calm }).positioning.markerPositionM;
+    const movedM = ({ positioning }) => norm(subtract(positioning.markerPositionM, still));
+    expect(movedM(solve({ ...files, observations: loaded, calm }))).toBeGreaterThan(0.005);
     for (const table of [blq("ELSE", "5.0100 52.0100"), blq("DEMO")]) {
       const result = solve({ ...files, observations: loaded, table });
-      expect([usesOf(result)["demo.blq"], worstM(result) < 0.003, missM(result) < missM(without) / 2]).toEqual([
-        "oceanLoading",
-        true,
-        true,
-      ]);
+      expect([usesOf(result)["demo.blq"], movedM(result) < 0.001]).toEqual(["oceanLoading", true]);
     }
   });
 

@@ -1,6 +1,7 @@
 // RINEX 2.11 tables A4 and A11; the navigation tables of RINEX 3.05 and 4.00.
 import { gpsTimeFrom, SECONDS_PER_WEEK } from "../../earth/time-scales.js";
 import { norm } from "../../earth/vector.js";
+import { LimitError } from "../../errors.js";
 import type { Damage } from "../columns/damage.js";
 import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "../columns/extent.js";
 import { headerLines, parseDateS, satelliteAt } from "../columns/fields.js";
@@ -11,6 +12,8 @@ const [FIELD_COLUMNS, MOST_FIELDS] = [19, 32];
 const [ANNOUNCEMENT, LETTER_A] = [62, 65];
 /** No message serves further than this from its epoch. */
 export const MESSAGE_REACH_S = 4 * 3600;
+/** In one file: a month of all systems. */
+const MOST_MESSAGES = 500_000;
 const TIME_SCALES: Record<string, string | undefined> = { G: "GPS", E: "GAL", C: "BDT", R: "GLO" };
 /** RINEX 4 also has the modernised messages, whose elements are others. Satellites send these beside them. */
 const LEGACY_MESSAGE = /^> EPH ... (LNAV|INAV|FNAV|D1|D2|FDMA)/;
@@ -85,7 +88,8 @@ function keplerMessage(record: RawRecord): KeplerMessage | undefined {
     satellite,
     gpsS,
     ...(f[28] !== 0 && Math.abs(sentGpsS - gpsS) <= MESSAGE_REACH_S && { sentGpsS }),
-    isHealthy: f[25] === 0,
+    // Galileo marks a signal that it cannot vouch for by an accuracy of −1.
+    isHealthy: f[25] === 0 && f[24] !== -1,
     clockS: f.slice(1, 4),
     orbitGpsS: fromWeekS(record, f[12]),
     orbitWeekS: f[12],
@@ -149,6 +153,8 @@ export function readNavigation(lines: LineReader, damage: Damage, wanted = EVERY
     else if (isLast) damage.cut = true;
     else damage.note(lines);
     record = undefined;
+    if (messages.length > MOST_MESSAGES)
+      throw new LimitError(`The file holds more than the limit of ${MOST_MESSAGES} navigation messages. Split it.`);
   };
 
   while (lines.next()) {

@@ -1,5 +1,4 @@
 // The hours, systems and satellites that a run had to leave out, each with its cause.
-import { SECONDS_PER_DAY } from "../../earth/constants.js";
 import { formatGpsTime } from "../../earth/time-scales.js";
 import type { Findings } from "../findings.js";
 import { WANTS, type Want } from "../products/ephemeris.js";
@@ -7,10 +6,10 @@ import type { SystemFacts } from "../systems.js";
 import { FEWEST_IN_ARC } from "./arcs.js";
 import type { Positioner } from "./positioning.js";
 import type { Screening } from "./screening.js";
-import { type Sightings, USUAL_LOSS_S } from "./sightings.js";
+import { isBeforeMidnight, type Sightings, USUAL_LOSS_S } from "./sightings.js";
 
 const WORDS: Record<Want, { lack: string; remedy: string }> = {
-  noOrbit: { lack: "no orbit", remedy: "Add the SP3 files of every day and system." },
+  noOrbit: { lack: "no precise orbit", remedy: "Add the SP3 files of every day and system." },
   noClock: { lack: "an orbit but no clock", remedy: "Add the clock files of every day and system." },
   noMessage: { lack: "no navigation message", remedy: "Add the navigation files of every day and system." },
   tooCoarse: {
@@ -48,8 +47,7 @@ function noteHours({ timeline }: Sightings, byEpoch: Map<number, number[]>, find
   const { gpsS, stepS } = timeline;
   for (const want of WANTS) {
     const lost = [...byEpoch].flatMap(([epoch, counts]) => (commonest(counts) === want ? [epoch] : []));
-    const isBeforeMidnight = (epoch: number) => SECONDS_PER_DAY - (gpsS[epoch] % SECONDS_PER_DAY) < USUAL_LOSS_S;
-    if (lost.every(isBeforeMidnight)) continue;
+    if (lost.every((epoch) => isBeforeMidnight(gpsS[epoch]))) continue;
     const first = formatGpsTime(gpsS[lost.reduce((a, b) => Math.min(a, b))]);
     const minutes = Math.ceil((lost.length * stepS) / 60);
     const { lack, remedy } = WORDS[want];

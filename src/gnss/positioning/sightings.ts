@@ -1,4 +1,4 @@
-import { EARTH_ROTATION_RAD_PER_S, SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
+import { EARTH_ROTATION_RAD_PER_S, SECONDS_PER_DAY, SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
 import type { Vector } from "../../earth/vector.js";
 import type { BroadcastState } from "../products/broadcast-orbit.js";
 import { type Choice, isForecast, type Supply } from "../products/choice.js";
@@ -10,6 +10,7 @@ import type { Wander } from "../systems.js";
 const BAND_WANDER: Wander = { stepMPer5Min: 0.003, driftMPerHour: 0.03 };
 /** A day's SP3 file stops a quarter of an hour before midnight, which is no cause for remark or for forecasts. */
 export const USUAL_LOSS_S = 1000;
+export const isBeforeMidnight = (gpsS: number): boolean => SECONDS_PER_DAY - (gpsS % SECONDS_PER_DAY) < USUAL_LOSS_S;
 const FEWEST_SERVED = 4;
 
 /** From a place to a satellite, in the Earth-fixed frame of reception: the Earth turns while the signal travels. */
@@ -181,8 +182,9 @@ export function findSightings(timeline: Timeline, tracks: readonly Track[], choi
   const isBare = (epoch: number) => observed.rowCounts[epoch] < Math.min(FEWEST_SERVED, seen[epoch]);
   for (let first = 0, end = 1; end <= seen.length; end++) {
     if (end < seen.length && isBare(end) === isBare(first)) continue;
-    const isLong = end - first === seen.length || timeline.gpsS[end - 1] - timeline.gpsS[first] > USUAL_LOSS_S;
-    if (isBare(first) && isLong) takesForecasts.fill(1, first, end);
+    const [fromS, untilS] = [timeline.gpsS[first], timeline.gpsS[end - 1]];
+    const isUsual = first > 0 && untilS - fromS <= USUAL_LOSS_S && (end < seen.length || isBeforeMidnight(fromS));
+    if (isBare(first) && !isUsual) takesForecasts.fill(1, first, end);
     first = end;
   }
   return choice.hasForecasts && takesForecasts.includes(1)

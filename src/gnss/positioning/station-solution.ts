@@ -20,9 +20,10 @@ import { knowledgeOf, priorOf, type StationKnowledge } from "./knowledge.js";
 import { noteLosses } from "./losses.js";
 import { Positioner, type Solution } from "./positioning.js";
 import { RangeModel } from "./range-model.js";
-import { Review } from "./review.js";
+import { remarkOn } from "./remarks.js";
 import { screen } from "./screening.js";
 import { findSightings } from "./sightings.js";
+import { Usage } from "./usage.js";
 import { ZenithDelays } from "./zenith-delay.js";
 
 /** East, north and up: the daily scatter of float solutions beyond their formal errors. */
@@ -146,8 +147,8 @@ export function solveStation(
     sigmasM = scale(sigmasM, 0);
   }
 
-  const review = new Review(solution);
-  review.raiseFlags(inputs.products, findings);
+  const usage = new Usage(solution);
+  remarkOn(usage, inputs.products, findings);
   const site = siteAt(add(rough.positionM, fromEastNorthUp(rough.frame, shiftOf(solution))));
   const markerPositionM = givenM ?? subtract(site.positionM, toAntennaM);
   return {
@@ -165,14 +166,14 @@ export function solveStation(
       }),
       ellipsoidHeightM: site.ellipsoidHeightM,
       antenna: setup.antennaType,
-      ...review.summary(),
+      ...usage.summary(),
     },
     files: inputs.files.map((file) => {
-      const usedFor = review.usesOf(file.name);
+      const usedFor = usage.usesOf(file.name);
       return usedFor.length > 0 ? { ...file, usedFor } : file;
     }),
     markerMovedM,
-    productGradeDuring: (fromUnixS, untilUnixS) => review.gradeDuring(fromUnixS, untilUnixS),
+    productGradeDuring: (fromUnixS, untilUnixS) => usage.gradeDuring(fromUnixS, untilUnixS),
     knowledgeAt: (unixS) =>
       knowledgeOf(positioner.solveBefore(unixToGpsS(unixS), lasting), unixS, isFromForecasts, known),
   };

@@ -82,7 +82,10 @@ export class Ephemeris {
       );
       return undefined;
     }
-    if (!message) return this.orbitFor("").moveTo(tagS, laterS) ? "noClock" : "noOrbit";
+    if (!message) {
+      const node = this.orbitFor("").moveTo(tagS, laterS);
+      return node && (takesForecasts || !node.isPredicted) ? "noClock" : "noOrbit";
+    }
     if (this.track.system.name === "glonass" && !this.choice.needsGlonassMessages) return "tooCoarse";
     if (typeof message === "string") return message;
     if (this.broadcast?.message !== message.message) {
