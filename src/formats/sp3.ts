@@ -1,6 +1,6 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
 import { EARTH_GM_M3_PER_S2, EARTH_ROTATION_RAD_PER_S, SECONDS_PER_DAY } from "../earth/constants.js";
-import { add, norm, rotateAboutZ, scale, subtract } from "../earth/vector.js";
+import { norm, rotateAboutZ } from "../earth/vector.js";
 import { LimitError } from "../errors.js";
 import { ClockTable } from "./columns/clock-series.js";
 import type { Damage } from "./columns/damage.js";
@@ -14,7 +14,7 @@ const [CLOCK_EVENT_COLUMN, CLOCK_PREDICTED_COLUMN, MANOEUVRE_COLUMN, ORBIT_PREDI
 const [LETTER_E, LETTER_M, LETTER_P] = [69, 77, 80];
 /** Kept on both sides of the observations: enough nodes to interpolate, and for a clock to show its noise. */
 const ORBIT_MARGIN_S = 6 * 3600;
-/** Well above what the most eccentric of these orbits departs from a circle in half an hour. */
+/** Well above what the most eccentric of these orbits departs from a circle in half an hour; that grows as time⁴. */
 const [WILD_M, LONGEST_TEST_S] = [30_000, 3600];
 /** In one file: two days of 30 s orbits for 170 satellites. */
 const MOST_POSITIONS = 1_000_000;
@@ -67,13 +67,20 @@ function addRecord(lines: LineReader, file: OrbitFile, satellite: string, gpsS: 
 
 /** Whether a node lies where a body in free fall would be between its neighbours. Undefined if they are too far apart. */
 function fallsBetween(before: OrbitNode, { gpsS, positionM }: OrbitNode, after: OrbitNode): boolean | undefined {
-  const [sinceS, untilS] = [gpsS - before.gpsS, after.gpsS - gpsS];
+  const sinceS = gpsS - before.gpsS;
+  const untilS = after.gpsS - gpsS;
   if (sinceS + untilS > LONGEST_TEST_S) return undefined;
-  const rateRadPerS = Math.sqrt(EARTH_GM_M3_PER_S2 / norm(positionM) ** 3);
-  const share = (spanS: number) => Math.sin(rateRadPerS * spanS) / Math.sin(rateRadPerS * (sinceS + untilS));
-  const fromM = scale(rotateAboutZ(before.positionM, -EARTH_ROTATION_RAD_PER_S * sinceS), share(untilS));
-  const toM = scale(rotateAboutZ(after.positionM, EARTH_ROTATION_RAD_PER_S * untilS), share(sinceS));
-  return norm(subtract(add(fromM, toM), positionM)) < WILD_M * Math.max(1, ((sinceS + untilS) / 1800) ** 4);
+  const radiusM = norm(positionM);
+  const rateRadPerS = Math.sqrt(EARTH_GM_M3_PER_S2 / radiusM) / radiusM;
+  const fromM = rotateAboutZ(before.positionM, -EARTH_ROTATION_RAD_PER_S * sinceS);
+  const toM = rotateAboutZ(after.positionM, EARTH_ROTATION_RAD_PER_S * untilS);
+  const whole = Math.sin(rateRadPerS * (sinceS + untilS));
+  const fromShare = Math.sin(rateRadPerS * untilS) / whole;
+  const toShare = Math.sin(rateRadPerS * sinceS) / whole;
+  const limitM = sinceS + untilS > LONGEST_TEST_S / 2 ? 16 * WILD_M : WILD_M;
+  for (let axis = 0; axis < 3; axis++)
+    if (Math.abs(fromShare * fromM[axis] + toShare * toM[axis] - positionM[axis]) > limitM) return false;
+  return true;
 }
 
 /** A fill value in one coordinate leaves a likely radius, and would spoil two hours of the orbit around it. */

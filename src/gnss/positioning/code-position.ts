@@ -4,7 +4,7 @@ import { median } from "../../inversion/statistics.js";
 import type { Sightings } from "./sightings.js";
 import { Skyline } from "./skyline.js";
 
-const MOST_CELLS = 60;
+const MOST_CELLS = 24;
 const [MOST_STEPS, SETTLED_M] = [30, 0.5];
 /** Nearer than this, elevations are known well enough to allow for the air. */
 const NEAR_M = 10_000;
