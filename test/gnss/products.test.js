@@ -67,7 +67,7 @@ describe("the best product wins", () => {
       orbitsOf("GFZ0OPSFIN_20241530000_01D_15M_ORB.SP3", shifted({ centre: " GFZ" })),
     ],
   ])("%s", (_, best, other) => {
-    const result = solve({ ...files, orbits: other, best, clocks: clocksOf("demo.clk", { centre: "COD" }) });
+    const result = solve({ ...files, orbits: other, best, clocks: clocksOf("demo.clk", { centre: "COM" }) });
     expect(result.delay.totalM).toEqual(clean.delay.totalM);
     expect(result.told("productsOverlap")).toMatch(new RegExp(`used: "${best.name}".* Passed over: "${other.name}"`));
     expect(usesOf(result)).toEqual({ [best.name]: "orbits", "demo.clk": "clocks", "demo.atx": "antennas" });

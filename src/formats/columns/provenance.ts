@@ -7,8 +7,8 @@ export interface Provenance {
   grade: ProductGrade;
 }
 
-/** Orbit files often name the institute where clock files name its centre. */
-const CENTRES = new Map(Object.entries({ AIU: "COD", ESO: "ESA", GBM: "GFZ", WUM: "WHU", IGR: "IGS", IGU: "IGS" }));
+/** Files name a centre by its institute, or by its multi-GNSS or rapid series. */
+const ALIASES = { COD: "AIU COM", ESA: "ESO ESM", GFZ: "GBM GFM", GRG: "GRM CNE", IGS: "IGR IGU", WHU: "WUM" };
 
 /** By the IGS's long file name, by the header's comments, and by the short file name. The first that matches holds. */
 const SIGNS: ["name" | "comments", RegExp, ProductGrade][] = [
@@ -27,5 +27,8 @@ export function provenanceOf(agency: string, comments: string, name: string): Pr
   const letters = agency.trim().slice(0, 3).toUpperCase();
   const texts = { name, comments };
   const grade = SIGNS.find(([text, pattern]) => pattern.test(texts[text]))?.[2] ?? "precise";
-  return { centre: CENTRES.get(letters) ?? letters, grade };
+  return {
+    centre: Object.entries(ALIASES).find(([, names]) => names.split(" ").includes(letters))?.[0] ?? letters,
+    grade,
+  };
 }
