@@ -110,7 +110,7 @@ export function columnText(column: Partial<Column> | undefined, of: ColumnValue)
 /** From the least precipitable water to the most. */
 export function waterRange(results: RetrievalResult[]): string | undefined {
   const bounds = extent(results.map(({ column }) => column.precipitableWaterMm)).map((mm) => mm.toFixed(1));
-  return results.length ? `${[...new Set(bounds)].join(" to ")} mm` : undefined;
+  return results.length ? `${[...new Set(bounds)].join("–")} mm` : undefined;
 }
 
 export const readableLength = (lengthM: number): string =>

@@ -18,11 +18,10 @@ import { Timeline } from "./timeline.js";
 /** A series, a RINEX run, or some windows of a station. */
 export type Windows = Omit<SeriesResult, "zenithDelay"> & { zenithDelay: Delays };
 
-/** The time axis holds the windows, and `spanMs` too if that is given. */
-export function seriesSheet(result: Windows, spanMs?: [number, number]): Sheet {
+export function seriesSheet(result: Windows): Sheet {
   const { station, windows, failedWindows } = result;
   const all = [...windows, ...failedWindows];
-  const timeline = new Timeline(all, spanMs);
+  const timeline = new Timeline(all);
   const usable = timeline.usable.map(({ window }) => window);
   const [start] = all.map((window) => window.start).sort();
   const spread = spreadPanels(timeline);

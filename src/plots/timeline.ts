@@ -29,10 +29,7 @@ export class Timeline {
   private readonly slots: Slot<SeriesWindow | FailedWindow>[];
   private readonly times: Record<"degraded" | "rejected", Date[]>;
 
-  constructor(
-    windows: (SeriesWindow | FailedWindow)[],
-    private readonly spanMs?: [number, number],
-  ) {
+  constructor(windows: (SeriesWindow | FailedWindow)[]) {
     const sorted = windows.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
     const middlesMs = sorted.map(({ time }) => Date.parse(time));
     const [stepMs] = extent(middlesMs.slice(1).map((middleMs, i) => middleMs - middlesMs[i]));
@@ -50,7 +47,7 @@ export class Timeline {
   }
 
   axis({ width }: Size): Plot.ScaleOptions {
-    const domain = extent([...this.slots.flatMap(({ fromMs, toMs }) => [fromMs, toMs]), ...(this.spanMs ?? [])]);
+    const domain = extent(this.slots.flatMap(({ fromMs, toMs }) => [fromMs, toMs]));
     const isLong = domain[1] - domain[0] > 48 * HOUR_MS;
     return {
       type: "utc",

@@ -80,7 +80,7 @@ function waterPanel(result: VerificationResult): Panel {
     title: "Precipitable water",
     legend: keyLegend(series.map(({ key }) => key)),
     plot: () => ({
-      x: { label: "The sonde's water (mm)", nice: true, inset: 10 },
+      x: { label: "The sonde's water (mm)", nice: true, zero: true, inset: 10 },
       y: { label: "Estimate less sonde (mm)", nice: true, zero: true },
       marks: [
         Plot.ruleY([0], { stroke: COLORS.grey }),

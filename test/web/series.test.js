@@ -52,7 +52,7 @@ describeWithBrowser("a series on the page", () => {
       expect(await panel(page, title).textContent()).toContain("Without the passes");
     }
     const waters = result.windows.map(({ column }) => column.precipitableWaterMm);
-    expect(tiles.at(-1)).toContain(`${Math.min(...waters).toFixed(1)} to ${Math.max(...waters).toFixed(1)} mm`);
+    expect(tiles.at(-1)).toContain(`${Math.min(...waters).toFixed(1)}–${Math.max(...waters).toFixed(1)} mm`);
     await screenshot(page, "series");
   });
 

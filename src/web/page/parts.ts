@@ -26,10 +26,10 @@ export function notes(flags: Flag[]): Child {
   return items && make("div", { className: "notes" }, make("h3", {}, "Notes"), items);
 }
 
-/** Flags that stand without a grade. */
-export function findings(flags: Flag[]): Child[] {
+/** The flags that are more than notes, where there is no grade for them to lower. */
+export function warning(flags: Flag[]): Child {
   const [worst] = worstFirst(flags);
-  return [worst && worst.effect !== "note" && verdict(worst.effect, "Needs attention", flags), notes(flags)];
+  return worst && worst.effect !== "note" && verdict(worst.effect, "Needs attention", flags);
 }
 
 export interface Tile {

@@ -1,4 +1,5 @@
 import type { Download } from "../../files.js";
+import { currentAddress } from "../address.js";
 import { call, callJson } from "../api.js";
 import { type Child, fill, make } from "../dom.js";
 import { problemView } from "../parts.js";
@@ -26,5 +27,9 @@ export function downloadRow(downloads: Download[], pathOf: (format: string) => s
     const onclick = () => fetchAndSave(download).catch((error) => fill(trouble, problemView("Not downloaded", error)));
     return make("button", { type: "button", onclick }, download.label);
   });
-  return [make("h3", {}, "Download"), make("div", { className: "buttons" }, ...buttons), trouble];
+  return [
+    make("h3", {}, currentAddress().window ? "Download all the windows" : "Download"),
+    make("div", { className: "buttons" }, ...buttons),
+    trouble,
+  ];
 }

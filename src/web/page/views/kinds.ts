@@ -11,7 +11,7 @@ import type { ProductsResult } from "../../../schemas/stored-products.js";
 import type { SoundingsResult } from "../../../schemas/verification.js";
 import { linkTo } from "../address.js";
 import { type Child, make } from "../dom.js";
-import { badge, failedList, findings, folded, hint, list, skippedList, table, tiles } from "../parts.js";
+import { badge, failedList, folded, hint, list, notes, skippedList, table, tiles, warning } from "../parts.js";
 import { plotsOf } from "./plots.js";
 import { profileView } from "./profile.js";
 import { seriesView } from "./series.js";
@@ -103,7 +103,8 @@ function pieceView(
       `${counted(windows.length, "window")} made or revised. `,
       make("a", { href: linkTo({ station }) }, "Open the station"),
     ),
-    ...findings(flags),
+    warning(flags),
+    notes(flags),
     rows.length > 0 &&
       table("As this piece left them", ["Middle", "Grade", "Revision", "Precipitable water (mm)"], rows, true),
     failedList(failedWindows),

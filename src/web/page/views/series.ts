@@ -44,7 +44,7 @@ function dayTiles(usable: SeriesWindow[]): Child[] {
   const last = usable.at(-1);
   if (!last) return [];
   const grade = last.quality.grade === "good" ? "" : ` (${last.quality.grade})`;
-  const range = { name: "Water over all windows", value: waterRange(usable) };
+  const range = { name: "Range of the water", value: waterRange(usable) };
   return [
     make("h3", {}, `Last usable window: ${readableTime(last.time)}${grade}`),
     tiles([...waterTiles(last), ...(usable.length > 1 ? [range] : [])]),
@@ -63,7 +63,7 @@ function windowTable(windows: SeriesWindow[]): HTMLElement {
 }
 
 /** All the windows with `more` below them, or the one that the address names. */
-export function seriesView(result: Windows, more: Child[] = [], spanMs?: [number, number]): Child[] {
+export function seriesView(result: Windows, more: Child[] = []): Child[] {
   const { windows, failedWindows } = result;
   const wanted = currentAddress().window;
   const index = windows.findIndex(({ time }) => Date.parse(time) === Date.parse(wanted ?? ""));
@@ -76,7 +76,7 @@ export function seriesView(result: Windows, more: Child[] = [], spanMs?: [number
     verdict(grade, text, flags),
     ...dayTiles(usable),
     usable.length > 0 && sondeControl(usable, true),
-    plotsOf(seriesSheet(result, spanMs)),
+    plotsOf(seriesSheet(result)),
     hint(
       "± is one standard error. Without the passes: from the zenith delay and surface values alone. Grey: no usable profile.",
     ),

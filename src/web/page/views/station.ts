@@ -4,7 +4,7 @@ import type { StationProfiles, StationSummary } from "../../../schemas/station.j
 import { currentAddress, linkTo } from "../address.js";
 import { callJson, isOutage, pause, stationPath } from "../api.js";
 import { type Child, fill, make } from "../dom.js";
-import { ago, findings, hint } from "../parts.js";
+import { ago, hint, notes, warning } from "../parts.js";
 import { downloadRow, formatsOf } from "./downloads.js";
 import { seriesView } from "./series.js";
 import type { Stage } from "./stage.js";
@@ -31,18 +31,28 @@ function freshness({ newest, quiet, lastPieceAt }: StationSummary): Child[] {
 async function viewOf(summary: StationSummary, signal: AbortSignal): Promise<() => Child[]> {
   const { id, station, flags } = summary;
   const spanMs = dayOf(summary);
-  if (!spanMs) return () => findings(flags);
+  if (!spanMs) return () => [warning(flags), notes(flags)];
   const [from, to] = spanMs.map((ms) => new Date(ms).toISOString());
   const path = `${stationPath(id)}/profiles?${new URLSearchParams({ from, to })}`;
   const [{ items }, formats] = await Promise.all([callJson<StationProfiles>(path, { signal }), formatsOf("series")]);
-  if (!items.length) return () => findings(flags);
+  if (!items.length) return () => [warning(flags), notes(flags)];
   const zenithDelay = {
     time: items.flatMap(({ zenithDelay }) => zenithDelay.time),
     totalM: items.flatMap(({ zenithDelay }) => zenithDelay.totalM),
     totalSigmaM: items.flatMap(({ zenithDelay }) => zenithDelay.totalSigmaM),
   };
-  const day = { station: station ?? items[0].station, windows: items, failedWindows: [], flags, zenithDelay };
-  return () => [...seriesView(day, [], spanMs), ...downloadRow(formats, (format) => `${path}&format=${format}`, id)];
+  const day = {
+    station: station ?? items[0].station,
+    windows: items,
+    failedWindows: [],
+    flags: flags.filter(({ effect }) => effect === "note"),
+    zenithDelay,
+  };
+  return () => [
+    warning(flags),
+    ...seriesView(day),
+    ...downloadRow(formats, (format) => `${path}&format=${format}`, id),
+  ];
 }
 
 /** Shows a station's last day, and draws it again whenever a piece or a revision has come. */
