@@ -26,7 +26,7 @@ interface Reference {
   columnOf?: (window: SeriesWindow) => Partial<Column> | undefined;
 }
 
-const pointAt = (time: string, [value, sigma = 0]: Measure): Point => ({
+const pointAt = (time: string | number, [value, sigma = 0]: Measure): Point => ({
   x: new Date(time),
   y: value,
   y1: value - sigma,
@@ -34,11 +34,12 @@ const pointAt = (time: string, [value, sigma = 0]: Measure): Point => ({
 });
 
 function reference({ usable }: Timeline, key: Key, of: ColumnValue, columnOf: Required<Reference>["columnOf"]) {
-  const points = usable.flatMap(({ window, fromMs }, i): Point[] => {
+  // Steps, so that a window which stands alone has its reference too.
+  const points = usable.flatMap(({ window, fromMs, toMs }, i): Point[] => {
     const measure = measureOf(columnOf(window), of);
     const gap = { x: new Date(fromMs) };
     if (!measure) return [gap];
-    return [...(i > 0 && fromMs > usable[i - 1].toMs ? [gap] : []), pointAt(window.time, measure)];
+    return [...(i > 0 && fromMs > usable[i - 1].toMs ? [gap] : []), pointAt(fromMs, measure), pointAt(toMs, measure)];
   });
   return points.some(({ y }) => y !== undefined) ? [{ key, points, columnOf }] : [];
 }

@@ -53,8 +53,9 @@ function residualPanel(tracks: Track[], unit: PassFit["unit"]): Panel {
     title: "Residuals of the fit",
     legend: keyLegend(keys),
     plot: () => ({
+      marginLeft: 74,
       x: { label: "Geometric elevation (°)", nice: true },
-      y: { label: `Observed − modelled (${UNIT_WORDS[unit]})`, domain: [-reach, reach], nice: true },
+      y: { label: `Observed − modelled (${UNIT_WORDS[unit]})`, labelOffset: 70, domain: [-reach, reach], nice: true },
       marks: [
         Plot.ruleY([0], { stroke: COLORS.grey }),
         ...tracks.flatMap(({ points, color, dash }) => [

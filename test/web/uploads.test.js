@@ -4,8 +4,9 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { bzip2, describeWithPackers, tar, zip } from "../support/archives.js";
 import { describeWithBrowser } from "../support/browser.js";
-import { exampleBytes } from "../support/client.js";
-import { drop, give, jobIdOf, press, shown, usePage } from "../support/page.js";
+import { example, exampleBytes } from "../support/client.js";
+import { describeWithModelTools, grib, HOME } from "../support/models.js";
+import { drop, give, jobIdOf, json, press, shown, usePage } from "../support/page.js";
 import { temporaryFolder } from "../support/service.js";
 
 /** The example run, each file under one name in a subfolder of its own. */
@@ -51,6 +52,38 @@ describeWithBrowser("files on the page", () => {
     await page.getByText("130 files").waitFor();
     await drop(page, "#start", folderOf({}));
     await page.getByText("The folder holds no file.").waitFor();
+  });
+
+  describeWithModelTools("a model's file", () => {
+    test("dropped after the others becomes the background", async () => {
+      const page = await open();
+      await give(page, ...Object.entries(members).map(([name, bytes]) => ({ name: name.replaceAll("/", "-"), bytes })));
+      await page.getByText("4 files").waitFor();
+      await give(page, grib());
+      await page.getByText("5 files").waitFor();
+      await press(page, "Process the files");
+      expect(await shown(page, "Humidity: departure from the background")).toContain("Water less the background's");
+    });
+
+    test("given before a series becomes its background, and is never dropped in silence", async () => {
+      const page = await open();
+      await give(page, grib());
+      await page.getByText("1 file,").waitFor();
+      await give(page, json(example("esbjerg.json")));
+      await page.getByText("2 files").waitFor();
+      await press(page, "Process the files");
+      await page.getByText("request.json is not a series").waitFor();
+
+      // The example, moved to the model's place and day.
+      const text = exampleBytes("series.json").toString().replaceAll("2020-06-25", "2024-06-01");
+      await press(page, "Remove all");
+      await give(page, grib());
+      await page.getByText("1 file,").waitFor();
+      await give(page, json({ ...JSON.parse(text), station: HOME }));
+      await page.getByText("2 files").waitFor();
+      await press(page, "Process the files");
+      expect(await shown(page, "Specific humidity")).toContain("Water less the background's");
+    });
   });
 
   describeWithPackers("archives", () => {

@@ -11,8 +11,11 @@ const MOST_FILES = 2000;
 /** Of a request or a table, unpacked. The service takes no more unless it is set to. */
 const MOST_TEXT_BYTES = 400 * 2 ** 20;
 const HEAD_BYTES = 4096;
-/** bzip2, zip, netCDF in both forms, GRIB and BUFR after any heading of a bulletin, and tar. */
-const BINARY_START = /^(BZh\d|PK[^ -~]|CDF[^ -~]|\x89HDF|.{0,100}(GRIB|BUFR).{0,3}[^ -~\s]|.{257}ustar)/s;
+/** bzip2, zip and tar. */
+const ARCHIVE_START = /^(BZh\d|PK[^ -~]|.{257}ustar)/s;
+/** netCDF in both its forms; GRIB and BUFR, after any heading of a bulletin. */
+const WEATHER_START = /^(CDF[^ -~]|\x89HDF|.{0,100}(GRIB|BUFR).{0,3}[^ -~\s])/s;
+const REQUEST_KEY = /"(passes|ascents|elevationsDeg)"\s*:/;
 const GNSS_HEADER = /RINEX VERS|ANTEX VERS|^#[a-d ][PV ]\d{4} /m;
 
 const isClutter = (name: string): boolean => /^(\.|__MACOSX$|Thumbs\.db$|desktop\.ini$)/.test(name);
@@ -73,15 +76,20 @@ async function contents(file: File, enoughBytes: number): Promise<Uint8Array> {
   return new Uint8Array(await new Blob(chunks).arrayBuffer());
 }
 
-/** The page reads only text; archives and other binary files are the service's to open. */
-export async function kindOf(file: File): Promise<"gnss" | "binary" | "text"> {
+export type FileKind = "gnss" | "archive" | "weather" | "request" | "text";
+
+/** The page reads only requests and other text. The rest is the service's to open. */
+export async function kindOf(file: File): Promise<FileKind> {
   const bytes = await contents(file, HEAD_BYTES).catch(() => undefined);
-  // Only the service can tell what is left of a damaged file.
-  if (!bytes) return "binary";
+  // Only the service can tell what is left of a damaged file. 0x1f starts .Z, and gzip within gzip.
+  if (!bytes || bytes[0] === 0x1f) return "archive";
   const head = String.fromCharCode(...bytes.subarray(0, HEAD_BYTES));
-  if (GNSS_HEADER.test(head.replaceAll("\0", ""))) return "gnss";
-  // 0x1f starts .Z, and gzip within gzip.
-  return bytes[0] === 0x1f || BINARY_START.test(head) ? "binary" : "text";
+  // Without its zeros, UTF-16 reads as ASCII.
+  const narrow = head.replaceAll("\0", "");
+  if (ARCHIVE_START.test(head)) return "archive";
+  if (WEATHER_START.test(head)) return "weather";
+  if (GNSS_HEADER.test(narrow)) return "gnss";
+  return narrow.includes("{") && REQUEST_KEY.test((await textOf(file)).text) ? "request" : "text";
 }
 
 export async function textOf(file: File): Promise<NamedText> {

@@ -8,7 +8,7 @@ import { ApiError, call, callJson, formOf } from "../api.js";
 import { byId, fill, onFiles, onSubmit } from "../dom.js";
 import { problemView } from "../parts.js";
 import { overlayAt } from "../views/sonde.js";
-import { chosenFiles, droppedFiles, kindOf, type NamedText, textOf } from "./files.js";
+import { chosenFiles, droppedFiles, type FileKind, kindOf, type NamedText, textOf } from "./files.js";
 import { markFaults, openPassForm, passForm, passRequest } from "./pass-form.js";
 import { chosenPrior } from "./priors.js";
 import { addRunFiles, runFiles, runForm } from "./run-form.js";
@@ -45,38 +45,53 @@ function postRequest(request: Request): Promise<void> {
 }
 
 const requestIn = ({ name, text }: NamedText): Request => Object(within(name, () => parseJson(text)));
+const kindsOf = (files: File[]): Promise<FileKind[]> => Promise.all(files.map(kindOf));
 
+/** Files that hold no request: tables of passes, or more for the run that is being gathered. */
 async function takeTexts(files: File[]): Promise<void> {
   const texts = await Promise.all(files.map(textOf));
-  if (texts.some(({ text }) => looksLikeJson(text))) {
-    if (texts.length > 1) throw new InputError("Give one JSON request at a time.");
-    return postRequest(requestIn(texts[0]));
-  }
   try {
     openPassForm(
       files,
       texts.map(({ name, text }) => within(name, () => readPassTable(text))),
     );
   } catch (error) {
-    // A table of surface values, a sonde or ocean loading, for the run that is being gathered.
-    if (!(error instanceof InputError && runFiles().length)) throw error;
-    addRunFiles(files);
+    if (error instanceof InputError && runFiles().length) addRunFiles(files);
+    // The service says best what a faulty request lacks.
+    else if (texts.length === 1 && looksLikeJson(texts[0].text)) await postRequest(requestIn(texts[0]));
+    else throw error;
   }
 }
 
 async function takeFiles(files: File[]): Promise<void> {
   if (!files.length) return;
   passForm.hidden = true;
-  const kinds = await Promise.all(files.map(kindOf));
-  if (kinds.every((kind) => kind === "text")) await takeTexts(files);
+  const [kinds, listed] = await Promise.all([kindsOf(files), kindsOf(runFiles())]);
+  const awaitsRequest = listed.length > 0 && listed.every((kind) => kind === "weather" || kind === "text");
+  if (String(kinds) === "request" && !awaitsRequest) await postRequest(requestIn(await textOf(files[0])));
+  else if (kinds.every((kind) => kind === "text")) await takeTexts(files);
   else addRunFiles(files);
+}
+
+/** The listed files are a RINEX run, or a series with the files of its background. */
+async function postRun(): Promise<void> {
+  const files = runFiles();
+  const kinds = await kindsOf(files);
+  const requests = kinds.includes("gnss") ? [] : files.filter((_, i) => kinds[i] === "request");
+  if (requests.length > 1) throw new InputError("Give one JSON request at a time.");
+  if (requests.length && routeOf(requestIn(await textOf(requests[0]))) !== "series") {
+    throw new InputError(
+      `${requests[0].name} is not a series, and takes no other files. Remove all, and give it alone.`,
+    );
+  }
+  await post(requests.length ? "series" : "rinex", formOf(files, { prior: chosenPrior() }));
 }
 
 /** Files that are dropped on a profile are sondes to overlay, unless they plainly start a job. */
 async function startsJob(file: File): Promise<boolean> {
   const kind = await kindOf(file);
-  if (kind !== "text") return kind === "gnss";
-  return /"(passes|ascents|elevationsDeg)"\s*:|^.{0,500}elev.{0,500}(excess|path)/i.test((await textOf(file)).text);
+  if (kind !== "text") return kind === "gnss" || kind === "request";
+  return /^.{0,500}elev.{0,500}(excess|path)/i.test((await textOf(file)).text);
 }
 
 async function takeDrop(dropped: Promise<File[]>, target: EventTarget | null): Promise<void> {
@@ -143,5 +158,5 @@ export function setUpStart(): void {
     if (dropped) attempt(() => takeDrop(dropped, event.target));
   });
   onSubmit(passForm, () => attempt(postPass));
-  onSubmit(runForm, () => attempt(() => post("rinex", formOf(runFiles(), { prior: chosenPrior() }))));
+  onSubmit(runForm, () => attempt(postRun));
 }
