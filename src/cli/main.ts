@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { VERSION } from "../version.js";
+import { messageFor } from "./flag-faults.js";
 
 // A command's file imports its heavy modules inside its action, so that every other command starts fast.
 const commands: Promise<{ register(program: Command): void }>[] = [
@@ -28,11 +29,16 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
+let running: Command | undefined;
+program.hook("preAction", (_, command) => {
+  running = command;
+});
+
 try {
   for (const command of await Promise.all(commands)) command.register(program);
   await program.parseAsync();
 } catch (error) {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = messageFor(error, running);
   console.error(`raysonde: ${message.replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ")}`);
   process.exitCode ||= 1;
 }

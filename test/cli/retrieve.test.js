@@ -98,7 +98,7 @@ test.each([
   ["retrieve nowhere.json", /Cannot read nowhere.json: no such file/],
   ["retrieve --prior examples/ascents.jsonl examples/paper.json", /before --prior/],
   ["retrieve examples/pass.csv --latitude-deg 55", /needs --longitude-deg, --altitude-m\./],
-  ["retrieve examples/paper.json --temperature-k 15", /\/surface\/temperatureK: Got 15.*not Celsius/],
+  ["retrieve examples/paper.json --temperature-k 15", /^raysonde: --temperature-k: Got 15.*not Celsius/],
   ["retrieve examples/paper.json --latitude-deg 55,5", /decimal point/],
   ["retrieve examples/paper.json --sigma-m 1", /for a CSV pass/],
   ["retrieve examples/paper.json -o plot.png", /ending of plot.png is none of/],

@@ -32,7 +32,7 @@ it("writes other formats", () => {
 it.each([
   [["day/demo.rnx"], /no precise orbits/],
   [["day", "missing.sp3"], /Cannot read missing\.sp3: no such file/],
-  [["day", "--systems", "gps,qzss"], /systems\/1.*one of gps, galileo/],
+  [["day", "--systems", "gps,qzss"], /: --systems: .*one of gps, galileo/],
 ])("refuses %j in one line", (args, message) => {
   const { stdout, stderr, status } = raysonde("rinex", ...args);
   expect([status, stdout, stderr.trim().split("\n")]).toEqual([1, "", [expect.stringMatching(message)]]);

@@ -27,7 +27,7 @@ test("flags replace the file's values", () => {
 test.each([
   [["examples/esbjerg.json"], /esbjerg\.json: \/time/],
   [["examples/pass.csv"], /pass\.csv: Not valid JSON/],
-  [["examples/series.json", "--window-s", "5"], /\/options\/windowS/],
+  [["examples/series.json", "--window-s", "5"], /^raysonde: --window-s: Got 5/],
 ])("refuses %j in one line", (args, message) => {
   const { stdout, stderr, status } = series(args);
   expect([status, stdout, stderr.trim().split("\n")]).toEqual([1, "", [expect.stringMatching(message)]]);
