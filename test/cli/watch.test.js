@@ -88,9 +88,10 @@ test("a folder becomes a live station: each file once, through an outage and a c
   site.write("b.24o.gz", gzipSync(b));
   rmSync(join(site.folder, "b.24o"));
   site.write("d.24o", d);
+  site.write("log.txt", "Started again.\n");
   const second = site.watch();
   await second.printed(/d\.24o: /);
-  expect(await second.stop()).toBe(0);
+  expect([await second.stop(), second.output()]).toEqual([0, expect.not.stringContaining("log.txt")]);
   // The post whose answer was lost is repeated, and finds its job.
   expect([site.posts.slice(4), await jobCount("ROOF")]).toEqual([["c.24o", "c.24o", "d.24o"], 4]);
   const { items } = await api.list("/v1/stations/ROOF/profiles");

@@ -89,6 +89,14 @@ export class Journal {
     return this.refusals.get(digest) ?? 0;
   }
 
+  /** Notes a file that is not for a station, and says whether it is new. A log that grows is written down only once. */
+  passOver(version: Version): boolean {
+    const isNew = !this.versions.has(version.path);
+    if (isNew) this.add(version);
+    else this.versions.set(version.path, { ...version, atMs: Date.now() });
+    return isNew;
+  }
+
   add({ path, sizeBytes, changedMs }: Version, outcome: Pick<Line, "digest" | "stationId" | "refused"> = {}): void {
     const line = { path, sizeBytes, changedMs, ...outcome, atMs: Date.now() };
     attempt("write", this.file, () => appendFileSync(this.file, `${JSON.stringify(line)}\n`, { flush: true }));

@@ -10,7 +10,7 @@ import { EXIT, OutOfTime, oneLine, ServiceClient, sha256 } from "../service-clie
 import { Folder, isSameVersion, type Version } from "./folder.js";
 import { Journal } from "./journal.js";
 import { examine, type Found, isProduct, piecesOf } from "./pieces.js";
-import { complain, Sender } from "./sender.js";
+import { complain, namesOf, Sender } from "./sender.js";
 
 export interface WatchFlags extends ReceiverFlags {
   url: string;
@@ -84,9 +84,8 @@ async function watch(path: string, flags: WatchFlags): Promise<number> {
     const known = examined.get(version.path);
     if (known && isSameVersion(version, known)) return [known];
     const outcome = tolerating(version.path, () => ({ found: examine(version) }));
-    if (outcome && !outcome.found) {
-      complain(`${version.path} is no RINEX, weather or product file, and is not sent.`);
-      journal.add(version);
+    if (outcome && !outcome.found && journal.passOver(version)) {
+      complain(`${namesOf([version])} is no RINEX, weather or product file, and is not sent.`);
     }
     return outcome?.found ? [outcome.found] : [];
   }

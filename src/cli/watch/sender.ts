@@ -1,13 +1,16 @@
+import { basename } from "node:path";
 import { InputError } from "../../errors.js";
 import { readableTime } from "../../formats/wording.js";
 import type { StationUpdate } from "../../schemas/station.js";
 import { readInputs } from "../input.js";
 import { formOf, oneLine, Refusal, type ServiceClient, sha256, whyFailed } from "../service-client.js";
-import { isSameVersion, versionOf } from "./folder.js";
+import { isSameVersion, type Version, versionOf } from "./folder.js";
 import type { Journal } from "./journal.js";
 import { type Found, isProduct } from "./pieces.js";
 
 export const complain = (text: string): void => console.error(oneLine(`raysonde: ${text}`));
+
+export const namesOf = (files: Version[]): string => files.map(({ path }) => basename(path)).join(", ");
 
 /** A wrong key would refuse every file alike. */
 const isFatal = (error: Refusal): boolean => error.status === 401 || error.status === 403;
@@ -83,7 +86,7 @@ export class Sender {
     for (const file of files) journal.add(file, { digest: file.digest, stationId, ...(outcome && { refused: true }) });
     if (!outcome) return;
     this.refusedCount++;
-    complain(`${files.map(({ path }) => path).join(", ")}: ${outcome.refused}`);
+    complain(`${namesOf(files)}: ${outcome.refused}`);
   }
 
   /** Gives nothing if all went well. A file that has changed since it was examined is left for a later scan. */
@@ -99,9 +102,7 @@ export class Sender {
       const job = await this.client.runJob(forAll ? "/v1/products" : `${this.stationPath}/observations`, { body }, key);
       if (job.status !== "successful") return { refused: whyFailed(job) };
       const update = forAll ? undefined : (job.result as unknown as StationUpdate);
-      console.log(
-        oneLine(`${files.map(({ path }) => path).join(", ")}: ${update ? newsOf(update) : "stored as a product"}`),
-      );
+      console.log(oneLine(`${namesOf(files)}: ${update ? newsOf(update) : "stored as a product"}`));
       if (update) this.tellNewFlags(update);
       return undefined;
     } catch (error) {
