@@ -68,14 +68,16 @@ export function addOutputOptions(command: Command, kind: SummaryKind): Command {
     .addOption(new Option("-f, --format <format>", help).choices([...formatsOf(kind), "text"]))
     .option("-o, --output <file>", "write the result to this file")
     .hook("preAction", () => {
-      const options = command.opts<OutputOptions & { prior?: string[]; sondes?: string[] }>();
+      const options = command.opts<OutputOptions>();
       const file = fileOf(options);
       chooseFormat(kind, options);
       if (!file) return;
       checkWritable(file);
-      if (
-        [...command.args, ...(options.prior ?? []), ...(options.sondes ?? [])].some((input) => isSameFile(file, input))
-      ) {
+      // Each flag that takes a list of names is a list of inputs.
+      const lists = command.options.flatMap((option) =>
+        option.variadic ? (command.getOptionValue(option.attributeName()) ?? []) : [],
+      );
+      if ([...command.args, ...lists].some((input) => isSameFile(file, input))) {
         throw new InputError(`${file} is an input. Name another file for the result.`);
       }
     });

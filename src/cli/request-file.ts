@@ -5,8 +5,8 @@ import { decodeText, within } from "../formats/text/decode.js";
 import { looksLikeJson, parseJson } from "../formats/text/json.js";
 import type { Prior } from "../priors/prior.js";
 import { given, readInput } from "./input.js";
-import { methodOptionsOf, type WindowFlags, windowOptionsOf } from "./method-options.js";
-import { loadPrior } from "./prior-option.js";
+import { methodOptionsOf, type WindowFlags, windowOptionsOf } from "./options/method.js";
+import { loadPrior } from "./options/prior.js";
 
 export interface RequestFlags {
   stationId?: string;

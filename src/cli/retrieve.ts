@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { within } from "../formats/text/decode.js";
-import { addBackgroundOption, addBackgrounds, type BackgroundFlags } from "./background-option.js";
 import { parseNumber } from "./input.js";
-import { addMethodOptions } from "./method-options.js";
+import { addBackgroundOption, addBackgrounds, type BackgroundFlags } from "./options/background.js";
+import { addMethodOptions } from "./options/method.js";
+import { addPriorOption } from "./options/prior.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { addPriorOption } from "./prior-option.js";
 import type { RequestFlags } from "./request-file.js";
 
 const REJECTED_EXIT_CODE = 3;

@@ -4,14 +4,14 @@ import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { resultFileName } from "../results/index.js";
 import type { RinexResult } from "../schemas/rinex.js";
-import { addBackgroundOption, type BackgroundFlags } from "./background-option.js";
-import { addDownloadOptions, type DownloadFlags, loadDownloads } from "./download-option.js";
 import { attempt, streamInputs } from "./input.js";
-import { addMethodOptions } from "./method-options.js";
+import { addBackgroundOption, type BackgroundFlags } from "./options/background.js";
+import { addDownloadOptions, type DownloadFlags, loadDownloads } from "./options/download.js";
+import { addMethodOptions } from "./options/method.js";
+import { addPriorOption, loadPrior } from "./options/prior.js";
+import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "./options/rinex.js";
 import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { addPriorOption, loadPrior } from "./prior-option.js";
 import { withProgress } from "./progress.js";
-import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "./rinex-options.js";
 
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";

@@ -1,10 +1,12 @@
 import type { Command } from "commander";
 import { FORMATS } from "../results/formats.js";
-import { addDownloadOptions } from "./download-option.js";
-import { addMethodOptions } from "./method-options.js";
+import { addBackgroundOption } from "./options/background.js";
+import { addDownloadOptions } from "./options/download.js";
+import { addMethodOptions } from "./options/method.js";
+import { addRinexOptions } from "./options/rinex.js";
+import { addServiceOptions, parseSeconds } from "./options/service.js";
+import { surfaceFilesOption } from "./options/surface.js";
 import { centreOption } from "./output.js";
-import { addRinexOptions } from "./rinex-options.js";
-import { addServiceOptions, parseSeconds } from "./service-options.js";
 import type { SubmitFlags } from "./submit/run.js";
 
 export function register(program: Command): void {
@@ -20,10 +22,9 @@ export function register(program: Command): void {
     .option("--rinex", "the files are one station's RINEX data, with orbits, for one job")
     .option("--emit-requests", "with --rinex, keep each window's request in the JSON")
     .option("--again", "compute anew, even if the service has the result of the same request");
-  addMethodOptions(command.optionsGroup("The method (these replace a request's own):"));
-  addDownloadOptions(
-    addRinexOptions(command.optionsGroup("A RINEX run (the windows and the name also serve a series):")),
-  )
+  addMethodOptions(command.optionsGroup("Options of the run, which replace a request's own:"));
+  addBackgroundOption(addDownloadOptions(addRinexOptions(command)))
+    .addOption(surfaceFilesOption())
     .addHelpText(
       "after",
       `

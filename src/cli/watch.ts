@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { parseNumber } from "./input.js";
-import { addReceiverOptions } from "./rinex-options.js";
-import { addServiceOptions, parseSeconds } from "./service-options.js";
+import { addReceiverOptions } from "./options/rinex.js";
+import { addServiceOptions, parseSeconds } from "./options/service.js";
 import type { WatchFlags } from "./watch/run.js";
 
 const HELP = `

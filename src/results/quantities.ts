@@ -177,6 +177,18 @@ const LATER_LEVEL_QUANTITIES: Quantity<number[]>[] = [
     value: ({ withoutPasses }) => withoutPasses?.profile.specificHumidityGPerKg,
     sigma: ({ withoutPasses }) => withoutPasses?.profile.specificHumiditySigmaGPerKg,
   },
+  {
+    name: "refractivity_departure",
+    label: "refractivity less the background's",
+    unit: "nUnits",
+    value: ({ departure }) => departure?.refractivity,
+  },
+  {
+    name: "specific_humidity_departure",
+    label: "specific humidity less the background's",
+    unit: "gPerKg",
+    value: ({ departure }) => departure?.specificHumidityGPerKg,
+  },
 ];
 
 /** A quantity of the column, and the same without the passes. */
@@ -217,6 +229,18 @@ const LATER_COLUMN_QUANTITIES: Quantity<number>[] = [
     unit: "waterMm",
     value: ({ withoutPasses }) => withoutPasses?.column.precipitableWaterMm,
     sigma: ({ withoutPasses }) => withoutPasses?.column.precipitableWaterSigmaMm,
+  },
+  {
+    name: "precipitable_water_departure",
+    label: "precipitable water less the background's",
+    unit: "waterMm",
+    value: ({ departure }) => departure?.precipitableWaterMm,
+  },
+  {
+    name: "zenith_total_delay_departure",
+    label: "zenith total delay less the background's",
+    unit: "metres",
+    value: ({ departure }) => departure?.zenithTotalDelayM,
   },
   ...(["north", "east"] as const).map(
     (side): Quantity<number> => ({

@@ -65,6 +65,19 @@ test("sends a series to its route, with the flags in place of its own values", a
   });
 });
 
+test("adds the surface values of a table to a series, and those of flags to a retrieval", async () => {
+  const table = join(temporaryFolder(), "weather.csv");
+  writeFileSync(table, "time,pressure (hPa)\n2020-06-25T08:00Z,1018\n2020-06-25T09:00Z,1018\n2020-06-25T10:00Z,1018\n");
+  const { written } = await submit({ "day.json": exampleBytes("series.json") }, ["--surface", table, "--again"]);
+  const pressureOf = ({ surface }) => surface.pressureHpa;
+  expect(pressureOf(JSON.parse(written["day.result.json"]).windows[0])).toEqual({
+    value: expect.closeTo(1018, 0),
+    source: "measured",
+  });
+  const one = await submit({ "a.json": exampleBytes("esbjerg.json") }, ["--pressure-hpa", "1017"]);
+  expect(pressureOf(JSON.parse(one.written["a.result.json"]))).toEqual({ value: 1017, source: "measured" });
+});
+
 test("passes the options of a RINEX run on, and other options make another job", async () => {
   const files = Object.fromEntries(madeUpGnssFiles().map(({ name, bytes }) => [name, Buffer.from(bytes)]));
   for (const [windowS, count] of [

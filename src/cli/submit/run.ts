@@ -6,7 +6,6 @@ import { FORMATS, type Format } from "../../results/index.js";
 import type { Job } from "../../schemas/job.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import type { SeriesResult } from "../../schemas/series.js";
-import { rinexOnlyOptionsOf } from "../rinex-options.js";
 import { EXIT, OutOfTime, oneLine, Refusal, ServiceClient, whyFailed } from "../service-client.js";
 import { seriesWarning } from "../summary/series.js";
 import { jsonSubmissions, type RunFlags, rinexSubmission, type Submission } from "./submissions.js";
@@ -82,10 +81,8 @@ export async function submitFiles(files: string[], flags: SubmitFlags): Promise<
   }
   const client = new ServiceClient(flags.url, flags.timeout);
   await mkdir(flags.output, { recursive: true });
-  if (!flags.rinex && (flags.download || flags.emitRequests || Object.keys(rinexOnlyOptionsOf(flags)).length)) {
-    throw new Error(
-      "--download, --emit-requests, --systems, --position-m and the surface values are for RINEX files. Add --rinex.",
-    );
+  if (!flags.rinex && (flags.download || flags.emitRequests || flags.systems || flags.positionM)) {
+    throw new Error("--download, --emit-requests, --systems and --position-m are for RINEX files. Add --rinex.");
   }
   const codes = new Set<number>();
   function complain(label: string, error: Error): number {

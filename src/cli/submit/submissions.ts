@@ -4,14 +4,18 @@ import { InputError } from "../../errors.js";
 import { unpack } from "../../formats/compression/unpack.js";
 import { decodeText } from "../../formats/text/decode.js";
 import { parseJson } from "../../formats/text/json.js";
-import { type DownloadFlags, loadDownloads } from "../download-option.js";
+import { checkRetrievalRequest } from "../../validation/retrieval.js";
 import { given, readInput, readInputs } from "../input.js";
-import { methodOptionsOf, windowOptionsOf } from "../method-options.js";
+import { addBackgrounds } from "../options/background.js";
+import { type DownloadFlags, loadDownloads } from "../options/download.js";
+import { methodOptionsOf, windowOptionsOf } from "../options/method.js";
+import { type RinexFlags, rinexOptionsOf } from "../options/rinex.js";
+import { surfaceOptionsOf } from "../options/surface.js";
 import { isObject, overlay } from "../request-file.js";
-import { type RinexFlags, rinexOptionsOf } from "../rinex-options.js";
-import { type Content, formOf, sha256 } from "../service-client.js";
+import { completeSeries, type SeriesFileFlags } from "../series-files.js";
+import { type Content, formOf, oneLine, sha256 } from "../service-client.js";
 
-export interface RunFlags extends RinexFlags, DownloadFlags {
+export interface RunFlags extends RinexFlags, DownloadFlags, SeriesFileFlags {
   /** The name of a stored prior. */
   prior?: string;
   emitRequests?: boolean;
@@ -29,6 +33,9 @@ export interface Submission {
 
 const JSON_HEADERS = { "content-type": "application/json", "content-encoding": "gzip" };
 
+/** A series has no time of its own. */
+const isRetrieval = (request: object): boolean => "time" in request;
+
 const resultNameOf = (file: string): string => basename(file).replace(/(\.(json|jsonl|ndjson))?(\.(gz|z))?$/i, "");
 
 /** Each request of a file, as JSON text. A broken line stays as it is, to be refused alone. */
@@ -43,37 +50,53 @@ function requestsIn(text: string): string[] {
   }
 }
 
-/** A request with the flags laid over it, and its route. A series is told from a retrieval by having no time of its own. */
-function routed(text: string, flags: RunFlags): { path: string; text: string } {
-  const request = parseJson(text);
-  if (!isObject(request)) throw new InputError("Expected a request, which is a JSON object.");
-  const parts = {
+/** Files that flags name are read here, so that only what the request needs of them is sent. */
+async function completed(label: string, request: Record<string, unknown>, flags: RunFlags): Promise<unknown> {
+  if (!isRetrieval(request)) {
+    const series = await completeSeries(label, request, flags);
+    for (const { detail } of series.flags) console.error(oneLine(`raysonde: ${label}: ${detail}`));
+    return series.request;
+  }
+  const { surface = {}, barometerAltitudeM } = surfaceOptionsOf(flags);
+  if (flags.surface || barometerAltitudeM !== undefined) {
+    throw new InputError(
+      "--surface and --barometer-altitude-m are for a series or RINEX files, and this is a retrieval.",
+    );
+  }
+  const retrieval = overlay(request, { surface });
+  return addBackgrounds(retrieval, flags, () => checkRetrievalRequest(retrieval));
+}
+
+/** A request with the flags laid over it, and its route. */
+async function routed(label: string, json: string, flags: RunFlags): Promise<{ path: string; text: string }> {
+  const own = parseJson(json);
+  if (!isObject(own)) throw new InputError("Expected a request, which is a JSON object.");
+  const request = overlay(own, {
     station: given({ id: flags.stationId }),
     options: { ...methodOptionsOf(flags), ...windowOptionsOf(flags), ...given({ prior: flags.prior }) },
-  };
-  const isChanged = Object.values(parts).some((part) => Object.keys(part).length);
-  return {
-    path: "time" in request ? "/v1/retrievals" : "/v1/series",
-    text: isChanged ? JSON.stringify(overlay(request, parts)) : text,
-  };
+  });
+  const text = JSON.stringify(await completed(label, request, flags));
+  // An unchanged line keeps its spelling, and so the key of an earlier run.
+  return { path: isRetrieval(own) ? "/v1/retrievals" : "/v1/series", text: text === JSON.stringify(own) ? json : text };
 }
 
 export async function jsonSubmissions(file: string, flags: RunFlags): Promise<Submission[]> {
   const requests = requestsIn(decodeText(unpack((await readInput(file)).bytes)));
   if (!requests.length) throw new InputError("The file holds no request.");
-  return requests.map((request, i) => ({
-    label: requests.length > 1 ? `${file}, request ${i + 1}` : file,
-    resultName: resultNameOf(file) + (requests.length > 1 ? `.${i + 1}` : ""),
-    async open() {
-      const { path, text } = routed(request, flags);
+  return requests.map((request, i) => {
+    const label = requests.length > 1 ? `${file}, request ${i + 1}` : file;
+    async function open() {
+      const { path, text } = await routed(label, request, flags);
       return { path, body: gzipSync(text), headers: JSON_HEADERS, digest: sha256(text) };
-    },
-  }));
+    }
+    return { label, resultName: resultNameOf(file) + (requests.length > 1 ? `.${i + 1}` : ""), open };
+  });
 }
 
 export function rinexSubmission(files: string[], flags: RunFlags): Submission {
   async function open() {
-    const { body, digest } = formOf([...(await readInputs(files)), ...(await loadDownloads(files, flags))]);
+    const paths = [...files, ...(flags.surface ?? []), ...(flags.background ?? [])];
+    const { body, digest } = formOf([...(await readInputs(paths)), ...(await loadDownloads(files, flags))]);
     const options = JSON.stringify({
       ...rinexOptionsOf(flags),
       ...given({ prior: flags.prior, emitRequests: flags.emitRequests }),

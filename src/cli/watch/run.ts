@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../errors.js";
 import { stopRequested } from "../daemon.js";
 import { attempt, given } from "../input.js";
-import type { ReceiverFlags } from "../rinex-options.js";
+import type { ReceiverFlags } from "../options/rinex.js";
 import { EXIT, OutOfTime, oneLine, ServiceClient, sha256 } from "../service-client.js";
 import { Folder, isSameVersion, type Version } from "./folder.js";
 import { Journal } from "./journal.js";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { given, parseNumber, parseNumbers } from "./input.js";
+import { given, parseNumber, parseNumbers } from "../input.js";
 
 const CHOICES = {
   "--method <name>": ["the solver (default: statistical)", "statistical", "tikhonov"],

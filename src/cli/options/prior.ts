@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { within } from "../formats/text/decode.js";
-import { printable } from "../formats/wording.js";
-import type { Prior } from "../priors/prior.js";
-import { skippedWords } from "../priors/skipped.js";
-import { readInputs } from "./input.js";
+import { within } from "../../formats/text/decode.js";
+import { printable } from "../../formats/wording.js";
+import type { Prior } from "../../priors/prior.js";
+import { skippedWords } from "../../priors/skipped.js";
+import { readInputs } from "../input.js";
 
 export const addPriorOption = (command: Command): Command =>
   command.option("--prior <files...>", "radiosonde files or folders to build the prior from (default: built-in prior)");
@@ -12,8 +12,8 @@ export const addPriorOption = (command: Command): Command =>
 export async function loadPrior(paths: string[] | undefined, name = "local"): Promise<Prior | undefined> {
   if (!paths) return undefined;
   const [{ readSoundings }, { buildPrior }, files] = await Promise.all([
-    import("../formats/soundings/index.js"),
-    import("../priors/prior.js"),
+    import("../../formats/soundings/index.js"),
+    import("../../priors/prior.js"),
     readInputs(paths),
   ]);
   const prior = within("--prior", () => {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { within } from "../formats/text/decode.js";
-import type { RetrievalRequest } from "../schemas/retrieval-request.js";
-import type { SeriesRequest } from "../schemas/series.js";
-import { streamInputs } from "./input.js";
+import { within } from "../../formats/text/decode.js";
+import type { RetrievalRequest } from "../../schemas/retrieval-request.js";
+import type { SeriesRequest } from "../../schemas/series.js";
+import { streamInputs } from "../input.js";
 
 export interface BackgroundFlags {
   background?: string[];
@@ -21,7 +21,7 @@ export async function addBackgrounds(
   checked: () => RetrievalRequest | SeriesRequest,
 ): Promise<unknown> {
   if (!paths) return request;
-  const { withBackgrounds } = await import("../background/requests.js");
+  const { withBackgrounds } = await import("../../background/requests.js");
   const valid = checked();
   return within("--background", () => withBackgrounds(valid, streamInputs(paths)));
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { given, parseNumbers } from "./input.js";
-import { addWindowOptions, methodOptionsOf, type WindowFlags, windowOptionsOf } from "./method-options.js";
-import { addSurfaceOptions, type SurfaceFlags, surfaceOptionsOf } from "./surface-options.js";
+import { given, parseNumbers } from "../input.js";
+import { addWindowOptions, methodOptionsOf, type WindowFlags, windowOptionsOf } from "./method.js";
+import { addSurfaceOptions, type SurfaceFlags, surfaceOptionsOf } from "./surface.js";
 
 export interface ReceiverFlags {
   systems?: string[];
@@ -25,16 +25,10 @@ export const addReceiverOptions = (command: Command): Command =>
 export const addRinexOptions = (command: Command): Command =>
   addSurfaceOptions(addReceiverOptions(addWindowOptions(command)));
 
-/** The options that only RINEX files can take, not yet checked. */
-export const rinexOnlyOptionsOf = (flags: RinexFlags): Record<string, unknown> => ({
-  ...given({ systems: flags.systems, positionM: flags.positionM }),
-  ...surfaceOptionsOf(flags),
-});
-
 /** All options of a RINEX run among a command's flags, not yet checked. */
 export const rinexOptionsOf = (flags: RinexFlags): Record<string, unknown> => ({
   ...methodOptionsOf(flags),
   ...windowOptionsOf(flags),
-  ...rinexOnlyOptionsOf(flags),
-  ...given({ stationId: flags.stationId }),
+  ...surfaceOptionsOf(flags),
+  ...given({ systems: flags.systems, positionM: flags.positionM, stationId: flags.stationId }),
 });

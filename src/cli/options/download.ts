@@ -1,10 +1,10 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { DEFAULT_MIRROR_URL } from "../download/mirror.js";
-import type { NamedBytes } from "../formats/text/decode.js";
-import { printable } from "../formats/wording.js";
-import { streamInputs } from "./input.js";
+import { DEFAULT_MIRROR_URL } from "../../download/mirror.js";
+import type { NamedBytes } from "../../formats/text/decode.js";
+import { printable } from "../../formats/wording.js";
+import { streamInputs } from "../input.js";
 
 export interface DownloadFlags {
   download?: boolean;
@@ -30,8 +30,8 @@ export const addDownloadOptions = (command: Command): Command =>
 export async function loadDownloads(paths: string[], flags: DownloadFlags): Promise<NamedBytes[]> {
   if (!flags.download) return [];
   const [{ downloadProducts }, { surveyFiles }] = await Promise.all([
-    import("../download/index.js"),
-    import("../gnss/survey.js"),
+    import("../../download/index.js"),
+    import("../../gnss/survey.js"),
   ]);
   const { span, kinds } = surveyFiles(streamInputs(paths));
   // The run itself says what is wrong with files that hold no observations.

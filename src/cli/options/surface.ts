@@ -1,6 +1,6 @@
-import type { Command } from "commander";
-import type { RinexOptions } from "../schemas/rinex.js";
-import { given, parseNumber } from "./input.js";
+import { type Command, Option } from "commander";
+import type { RinexOptions } from "../../schemas/rinex.js";
+import { given, parseNumber } from "../input.js";
 
 export interface SurfaceFlags {
   pressureHpa?: number;
@@ -22,6 +22,9 @@ export const addSurfaceOptions = (command: Command): Command =>
       "of the sensors, above sea level (default: the weather file's, else the antenna's)",
       parseNumber,
     );
+
+export const surfaceFilesOption = (): Option =>
+  new Option("--surface <files...>", "add surface values: a table of times, or RINEX weather files");
 
 /** Not checked yet. */
 export function surfaceOptionsOf(flags: SurfaceFlags): Pick<RinexOptions, "surface" | "barometerAltitudeM"> {

@@ -4,16 +4,17 @@ import { check } from "../schemas/check.js";
 import type { Flag } from "../schemas/retrieval-result.js";
 import { RinexOptions } from "../schemas/rinex.js";
 import { SeriesRequest } from "../schemas/series.js";
-import { spanOfSeries } from "../validation/series.js";
+import { checkSeriesRequest, spanOfSeries } from "../validation/series.js";
 import { streamInputs } from "./input.js";
-import { type SurfaceFlags, surfaceOptionsOf } from "./surface-options.js";
+import { addBackgrounds, type BackgroundFlags } from "./options/background.js";
+import { type SurfaceFlags, surfaceOptionsOf } from "./options/surface.js";
+
+export interface SeriesFileFlags extends SurfaceFlags, BackgroundFlags {
+  surface?: string[];
+}
 
 /** A series with the values of `--surface` and of the surface flags added to its own, and the notes on reading them. */
-export function addSurfaces(
-  name: string,
-  draft: unknown,
-  flags: SurfaceFlags & { surface?: string[] },
-): { request: unknown; flags: Flag[] } {
+function addSurfaces(name: string, draft: unknown, flags: SeriesFileFlags): { request: unknown; flags: Flag[] } {
   const options = check(RinexOptions, surfaceOptionsOf(flags));
   if (!flags.surface && !options.surface) return { request: draft, flags: [] };
   const request = within(name, () => check(SeriesRequest, draft));
@@ -30,4 +31,14 @@ export function addSurfaces(
     // The series judges its barometer itself.
     flags: read.flags.filter(({ code }) => code !== "barometerDoubtful"),
   };
+}
+
+/** A series with all that its flags add from other files. The background comes first, as the barometer is judged by it. */
+export async function completeSeries(
+  name: string,
+  draft: unknown,
+  flags: SeriesFileFlags,
+): Promise<{ request: unknown; flags: Flag[] }> {
+  const backed = await addBackgrounds(draft, flags, () => within(name, () => checkSeriesRequest(draft)));
+  return addSurfaces(name, backed, flags);
 }
