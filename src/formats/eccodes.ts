@@ -5,6 +5,8 @@ import { join } from "node:path";
 import { InputError, LimitError } from "../errors.js";
 
 const MOST_PRINTED_BYTES = 500 * 2 ** 20;
+/** Otherwise glibc maps each field's buffers anew, which takes longer than decoding it. */
+const REUSE_MEMORY = { MALLOC_MMAP_THRESHOLD_: "1000000000", MALLOC_TRIM_THRESHOLD_: "1000000000" };
 const INSTALL = "`apt-get install libeccodes-tools` (Debian, Ubuntu), or `conda install -c conda-forge eccodes`";
 
 export const hasEcCodes = (): boolean => spawnSync("codes_info", ["-v"], { stdio: "ignore" }).status === 0;
@@ -40,6 +42,7 @@ export class EcCodes {
   run(tool: string, ...args: string[]): string {
     const { error, status, stdout, stderr } = spawnSync(tool, args, {
       cwd: this.folder,
+      env: { ...REUSE_MEMORY, ...process.env },
       maxBuffer: MOST_PRINTED_BYTES,
       stdio: ["ignore", "pipe", "pipe"],
     });
