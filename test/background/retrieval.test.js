@@ -87,6 +87,15 @@ describe("backgrounds at their own times", () => {
     ]);
   });
 
+  test("give a series with no passes the delay gradient of their slopes", () => {
+    const zenithDelays = [{ time: hoursOn(0), totalM: world(0).zenithDelayM, sigmaM: 0.005 }];
+    const sloped = { ...at(0, 1000, 0), northRefractivityPer100Km: base.heightM.map((h) => (h < 3500 ? 10 : 0)) };
+    const { zenithDelay } = retrieveSeries({ station: STATION, passes: [], zenithDelays, backgrounds: [sloped] });
+    // The gradient is 10⁻⁶ ∫ h ∂N/∂y dh; here 10 N-units in 100 km, up to about 3600 m.
+    expect(zenithDelay.northGradientMm[0]).toBeCloseTo((1e-3 * 1e-4 * 3600 ** 2) / 2, 0.7);
+    expect(zenithDelay.eastGradientMm[0]).toBeCloseTo(0, 2);
+  });
+
   test("are checked like a single one", () => {
     const request = (more) => ({
       station: STATION,
