@@ -1,7 +1,12 @@
 import { HYDROSTATIC_K_PER_M, thicknessM } from "../atmosphere/hydrostatics.js";
 import { interpolate, interpolateLog } from "../atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_LEVELS_M } from "../atmosphere/levels.js";
-import { saturationPressureHpa, specificHumidityGPerKg, virtualTemperatureK } from "../atmosphere/moist-air.js";
+import {
+  saturationPressureHpa,
+  specificHumidityGPerKg,
+  standardPressureHpa,
+  virtualTemperatureK,
+} from "../atmosphere/moist-air.js";
 import { altitudeScale } from "../earth/gravity.js";
 import { clamp, median } from "../inversion/statistics.js";
 import type { Ascent, SkippedAscents } from "../schemas/ascent.js";
@@ -87,6 +92,9 @@ function faultOf(
 ): string | undefined {
   const { heightM, share } = humidity;
   if (surfacePressureHpa < 400 || altitudeM > 6000) return "it does not start at the ground";
+  const ofStandard = surfacePressureHpa / standardPressureHpa(altitudeM);
+  // From the Antarctic plateau in winter to the Siberian high.
+  if (ofStandard < 0.88 || ofStandard > 1.08) return "its lowest pressure does not fit its altitude above sea level";
   if (!(heightM[0] <= 100)) return "it has no humidity at the ground";
   if (heightM[heightM.length - 1] < neededM)
     return `its humidity stops too low: it must reach about ${HUMIDITY_TOP.hpa} hPa`;

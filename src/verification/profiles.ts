@@ -20,6 +20,7 @@ const Checked = Type.Object({
   profile: Type.Object({ heightM: Series("Above the antenna."), ...Curves.properties }),
   column: Water,
   withoutPasses: Type.Optional(Type.Object({ profile: Curves, column: Water })),
+  departure: Type.Optional(Type.Object({ source: Type.Optional(Type.String()) })),
   quality: Type.Object({ grade: Grade }),
   diagnostics: Type.Object({ prior: Type.Object({ ...Curves.properties, ...Water.properties }) }),
 });

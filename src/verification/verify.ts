@@ -71,7 +71,20 @@ function flagsOf(pairs: Pair[], lackingCount: number): Flag[] {
     value ? [{ code, effect: "note", detail, value }] : [];
   const unplaced = count(({ distanceKm }) => distanceKm === undefined);
   const degraded = count(({ profile }) => profile.quality.grade === "degraded");
+  const seen = count(({ profile: { departure }, sounding }) => {
+    const file = sources
+      .get(sounding.ascent)
+      ?.replace(/, \w+ \d+$/, "")
+      .split(/[\\/]/)
+      .at(-1);
+    return file !== undefined && file === departure?.source;
+  });
   return [
+    ...note(
+      "sondeWasBackground",
+      seen,
+      `In ${counted(seen, "pair")} the profile had the sonde's file as its background, so the check is not independent.`,
+    ),
     ...note(
       "fewPairs",
       pairs.length < FEW_PAIRS ? pairs.length : 0,

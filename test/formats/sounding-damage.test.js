@@ -192,6 +192,16 @@ describe("a prior", () => {
     expect(skipped).toEqual([{ reason: expect.stringMatching(/gap/), count: 1, examples: ["g.txt, line 2"] }]);
   });
 
+  test("refuses ascents whose heights count from a high ground", () => {
+    const aboveGround = (day) =>
+      table(
+        onDay(day)
+          .slice(3)
+          .map((level) => ({ ...level, altitudeM: level.altitudeM - 1500 })),
+      );
+    expect(() => resultWith(days.map(aboveGround))).toThrow(/does not fit its altitude above sea level/);
+  });
+
   const writers = [makers.vaisala, makers.aspen, makers.ncarClass, makers.iowaCsv, makers.sharppyModel, makers.fsl];
   const sound = [
     makers.bufkit(onDay(1), onDay(2)),

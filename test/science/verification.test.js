@@ -163,6 +163,13 @@ describe("pairs", () => {
     expect(() => verify({ passes: [] }, [sonde(0)])).toThrow(/holds no profile/);
   });
 
+  test("tell where the sonde's file was the profile's background", () => {
+    const { ascents } = readSoundings([{ name: "june/a.json", bytes: Buffer.from(JSON.stringify(sonde(0))) }]);
+    const codes = (source) =>
+      verify({ ...profile(0, 1), departure: { source } }, ascents).flags.map(({ code }) => code);
+    expect([codes("a.json"), codes("gfs.grib2")]).toEqual([["sondeWasBackground", "fewPairs"], ["fewPairs"]]);
+  });
+
   test("tell of a sonde with no position, and of an older result with no estimate without the passes", () => {
     const { withoutPasses, ...older } = profile(12, 1);
     const { latitudeDeg, longitudeDeg, ...unplaced } = sonde(12);

@@ -103,9 +103,9 @@ export function reportsOf(table: Table): Report[] {
       return isPosition(latitudeDeg, longitudeDeg);
     });
     const groundM = ground?.unit && upward.map((row) => scaled(ground, row)).find((value) => value !== undefined);
-    const risesWithoutHeights =
-      upward[0] === flight.rows[0] && flight.rows.every((row) => levels[row].altitudeM === null);
-    if (risesWithoutHeights) levels[upward[0]].altitudeM = groundM ?? launch.launchAltitudeM ?? null;
+    const startsAtLaunch = upward[0] === flight.rows[0] && !table.rows[upward[0]].followsLoss;
+    const lacksHeights = flight.rows.every((row) => levels[row].altitudeM === null);
+    if (startsAtLaunch && lacksHeights) levels[upward[0]].altitudeM = groundM ?? launch.launchAltitudeM ?? null;
     return {
       ...launch,
       ...(launch.latitudeDeg === undefined && placed !== undefined && positionAt(placed)),

@@ -7,6 +7,8 @@ export interface Row {
   cells: string[];
   /** The header stands again above this row, as where files were joined. */
   followsHeader?: boolean;
+  /** A line just above it could not be read. */
+  followsLoss?: boolean;
   /** Titles and remarks since the row before. */
   above?: Line[];
 }
@@ -204,21 +206,23 @@ export function readTables(text: string, namesColumns: IsHeader, onDamage?: OnDa
       table = { delimiter, ...columns, rows: [], onDamage, line: section.header.line };
       tables.push(table);
     }
-    let [above, followsHeader] = [section.title.map(asLine), isSame];
+    let [above, followsHeader, followsLoss] = [section.title.map(asLine), isSame, false];
     for (const row of section.body) {
       if (isRemark(row, delimiter)) {
         if (row.cells.some((cell) => !isBlank(cell))) above.push(asLine(row));
         continue;
       }
       const cells = fittedCells(row, table, ends);
+      followsLoss ||= !cells;
       if (!cells) continue;
       table.rows.push({
         line: row.line,
         cells,
         ...(followsHeader && { followsHeader }),
+        ...(followsLoss && { followsLoss }),
         ...(above.length && { above }),
       });
-      [above, followsHeader] = [[], false];
+      [above, followsHeader, followsLoss] = [[], false, false];
     }
   }
   return tables;
