@@ -85,6 +85,7 @@ export async function run() {
   const gzip = { "content-encoding": "gzip" };
   const esbjerg = JSON.parse(readFileSync(new URL("../examples/esbjerg.json", import.meta.url)));
   const batch = JSON.stringify(Array(1000).fill(esbjerg));
+  const zeros = Buffer.from(`[${"0.123456,".repeat(14e6)}0]`);
   const orbits = randomBytes(2 * MB);
   try {
     await crowd("50 days of 5.5 MB", 50, "/v1/rinex", () => formOf(randomBytes(3.5 * MB), orbits), FORM);
@@ -99,7 +100,6 @@ export async function run() {
       gzip,
     );
     await crowd("25 gzipped batches of 1,000 windows", 25, "/v1/retrievals/batch", same(gzipSync(batch)), gzip);
-    const zeros = Buffer.from(`[${"0.123456,".repeat(14e6)}0]`);
     await crowd("8 bodies of 120 MB of JSON", 8, "/v1/retrievals", same(zeros));
     await rendering();
   } finally {

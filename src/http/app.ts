@@ -76,6 +76,8 @@ export async function buildApp(settings: Settings, jobs: JobClient, log: Fastify
   );
   app.addHook("onRequest", async (request, reply) => {
     reply.header("x-request-id", request.id).header("x-content-type-options", "nosniff");
+    // A silence while we work on a whole request is ours, and dropping the client then would hide what became of it.
+    reply.raw.on("timeout", (socket) => (request.raw.complete && !reply.raw.headersSent) || socket.destroy());
   });
 
   // Digits hardly repeat, so a longer search for repeats would cost much and save little.
