@@ -78,6 +78,13 @@ async function bundleCommand() {
   }).catch(() => process.exit(1));
 }
 
+async function assemble(name) {
+  const wabt = await (await import("wabt")).default();
+  const module = wabt.parseWat(`${name}.wat`, read(`src/${name}.wat`), { simd: true });
+  module.validate();
+  writeFileSync(join(root, `dist/${name}.wasm`), module.toBinary({}).buffer);
+}
+
 const digest = sourceDigest();
 const stale = read(STAMP) !== digest;
 
@@ -95,7 +102,7 @@ if (stale) {
   for (const path of sources.filter((name) => name.endsWith(".lua"))) {
     cpSync(join(root, path), join(root, path.replace("src", "dist")));
   }
-  await Promise.all([bundlePage(), bundleCommand()]);
+  await Promise.all([bundlePage(), bundleCommand(), assemble("inversion/product")]);
   chmodSync(join(root, "dist/cli/main.js"), 0o755);
   writeFileSync(join(root, STAMP), digest);
 }

@@ -131,14 +131,15 @@ export class AirColumn {
   }
 
   /** Derivatives by the state of Σ factor · depth · e / Tᵖ over the moist levels: all column values are made of these. */
-  vaporMoment(power: number, factors?: ArrayLike<number>): { value: number; gradient: Float64Array } {
+  vaporMoment(power: 1 | 2, factors?: ArrayLike<number>): { value: number; gradient: Float64Array } {
     const count = this.temperatureK.length;
     const gradient = new Float64Array(this.state.length);
     let value = 0;
     for (let i = this.grid.moistCount - 1; i >= 0; i--) {
-      const weight = ((factors?.[i] ?? 1) * this.grid.depthM[i]) / this.temperatureK[i] ** power;
+      const t = this.temperatureK[i];
+      const weight = ((factors ? factors[i] : 1) * this.grid.depthM[i]) / (power === 1 ? t : t * t);
       const term = weight * this.vaporPressureHpa[i];
-      gradient[i] = (-power * term) / this.temperatureK[i];
+      gradient[i] = (-power * term) / t;
       gradient[count + i] = weight * vaporPerHumidityHpa(this.humidityGPerKg[i], this.pressureHpa[i]);
       value = this.addPressureEffect(i, value, term, gradient, 0);
     }

@@ -1,5 +1,6 @@
 import { LEVEL_COUNT, LEVELS_M, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
-import { cholesky, type Matrix, row, solveLowerRows, times, timesTransposed, zeros } from "../inversion/dense.js";
+import { cholesky, type Matrix, row, solveLowerRows, zeros } from "../inversion/dense.js";
+import { times, timesTransposed } from "../inversion/products.js";
 import type { Knowledge } from "../priors/knowledge.js";
 import { Tracer } from "../rays/tracer.js";
 import type { Layout } from "./layout.js";

@@ -1,7 +1,10 @@
 import { MOIST_COUNT } from "../atmosphere/levels.js";
 
-/** A loop has converged when no level's N moves by more than this share of itself: the next step would be far smaller still. */
-export const CONVERGED_SHARE = 0.003;
+/**
+ * A loop has converged when no level's N moves by more than this share of itself. What the linearisation then leaves
+ * is of the second order: far below a receiver's noise, or in uneven air below the eddies.
+ */
+export const convergedShare = (layered: boolean): number => (layered ? 0.003 : 0.01);
 
 /** The largest change of N, as a share of N. */
 export function largestStep(from: Float64Array, to: Float64Array): number {

@@ -1,11 +1,11 @@
 import { LEVELS_M, STATE_SIZE } from "../atmosphere/levels.js";
-import { addAt, apply, inner, type Matrix, zeros } from "../inversion/dense.js";
+import { addAt, apply, inner, type Matrix, vector, zeros } from "../inversion/dense.js";
 import type { Datum } from "../inversion/smoother.js";
 import { mean } from "../inversion/statistics.js";
 import { zenithKernelM } from "../rays/zenith.js";
+import { TABLE_RAD } from "./eddies.js";
 import { DELAY_ERRORS } from "./layout.js";
 import { Overhead } from "./overhead.js";
-import { GRADIENT_LINE, TABLE_RAD } from "./sight-lines.js";
 import { blended, type Timeline } from "./timeline.js";
 
 /** Delays and gradients are averaged over these times, within which their errors hardly change. */
@@ -13,7 +13,9 @@ export const [DELAY_SLOT_S, GRADIENT_SLOT_S] = [600, 3600];
 /** What the lasting errors leave of a delay's stated one. */
 const WHITE_SHARE = Math.sqrt(1 - DELAY_ERRORS.reduce((sum, { share }) => sum + share ** 2, 0));
 /** A gradient's error lasts for some slots, which are taken as independent, so each counts for less. */
-const GRADIENT_WIDENING = 1.5;
+const GRADIENT_WIDENING = 2.5;
+/** The sight line, at 14°, whose change with azimuth stands for the gradient that the high satellites give. */
+const GRADIENT_LINE = TABLE_RAD.length - 3;
 const GRADIENT_RAD = TABLE_RAD[GRADIENT_LINE];
 /** Chen and Herring's mapping, as positioning programs use it. */
 const GRADIENT_PER_PATH = Math.sin(GRADIENT_RAD) * Math.tan(GRADIENT_RAD) + 0.0032;
@@ -52,10 +54,10 @@ export function measureDelay(timeline: Timeline, timeS: number): Measure {
   const overhead = new Overhead(timeline, [timeS], true);
   const { near, firstGuess } = overhead;
   const kernel = zenithKernelM(LEVELS_M, near.refractivity);
-  const byState = new Float64Array(STATE_SIZE);
+  const byState = vector(STATE_SIZE);
   near.pullBack(kernel, 0, byState, 0);
   const rows = zeros(1, timeline.layout.size);
-  for (const [k, value] of apply(overhead.rows, byState).entries()) rows.data[overhead.indexOf(k)] = value;
+  for (const [k, value] of apply(overhead.rows, byState).entries()) rows.data[timeline.layout.overheadAt[k]] = value;
   return {
     rows,
     valuesM: [inner(kernel, near.refractivity) + inner(byState, firstGuess) - inner(byState, near.state)],
@@ -68,9 +70,9 @@ export function measureGradients(timeline: Timeline, timesS: number[]): Measure 
   const blend = timeline.over(timesS);
   const scale = blended(blend, (knot) => knot.eddyScale);
   const rows = zeros(2, size);
-  for (const [k, { order, phaseRad, moist, seen }] of modes.entries()) {
+  for (const [k, { order, isSine, moist, seen }] of modes.entries()) {
     if (order === 1)
-      rows.data[(phaseRad ? size : 0) + modesAt + k] = (moist ? scale : 1) * seen[GRADIENT_LINE] * GRADIENT_PER_PATH;
+      rows.data[(isSine ? size : 0) + modesAt + k] = (moist ? scale : 1) * seen[GRADIENT_LINE] * GRADIENT_PER_PATH;
   }
   const valuesM = (["north", "east"] as const).map((way) =>
     blended(blend, ({ guess: { slopes }, air }) => {

@@ -1,11 +1,11 @@
 import { locate } from "../atmosphere/interpolation.js";
-import { LEVELS_M } from "../atmosphere/levels.js";
-import { dotAt, type Matrix, row, zeros } from "../inversion/dense.js";
+import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
+import { copy, dotAt, type Matrix, zeros } from "../inversion/dense.js";
+import { timesTransposed } from "../inversion/products.js";
 import { isPath, type Track } from "../observations/track.js";
-import { eddyShape } from "./eddies.js";
+import { eddyShape, TABLE_RAD } from "./eddies.js";
 import { eddyTable } from "./modes.js";
 import { WITH_GROUND } from "./overhead.js";
-import { TABLE_RAD } from "./sight-lines.js";
 
 const EVEN_SHAPE = Float64Array.from(LEVELS_M, eddyShape);
 /** About the logarithm of the path through the vapour. */
@@ -25,56 +25,95 @@ export interface EddyView {
   fine: Matrix;
 }
 
+/** A sample as `low` times one tabulated sight line plus `high` times the next. */
+interface Sight {
+  position: number;
+  index: number;
+  low: number;
+  high: number;
+  /** Its time from that of the track; 0 if it has none. */
+  laterS: number;
+}
+
 export const hasAzimuths = ({ samples }: Track): boolean =>
   samples.every(({ azimuthRad }) => !Number.isNaN(azimuthRad));
 
 /**
- * A path is a mean of the two tabulated sight lines beside it; Doppler and bending, which measure its slope, are their
+ * A path is a mean of the two sight lines beside it; Doppler and bending, which measure its slope, are their
  * difference. Either is scaled to agree with the sample's own kernel in even air.
- * @param atS the one time at which the track sees the modes. Their change away from it is part of `fine`.
- * @param scale and `hold` are the knots' `eddyScale` and `groundHold`.
  */
-export function viewEddies(track: Track, kernels: Matrix, atS: number, scale: number, hold: number): EddyView {
-  const { modes, even, fine } = eddyTable();
-  const { samples } = track;
-  const view = { modes: zeros(samples.length, modes.length), fine: zeros(samples.length, samples.length) };
-  const pointed = hasAzimuths(track);
-  const sights = samples.map(({ apparentRad = 0, azimuthRad, timeS }, i) => {
+function sightsOf(track: Track, kernels: Matrix, atS: number): Sight[] {
+  const { even } = eddyTable();
+  return track.samples.map(({ apparentRad = 0, timeS }, i) => {
     const position = positionOf(apparentRad);
     const { index, fraction } = locate(POSITIONS, position);
-    const kernel = row(kernels, i);
-    const response = dotAt(kernel, 0, EVEN_SHAPE, 0, kernel.length);
+    const response = dotAt(kernels.data, i * LEVEL_COUNT, EVEN_SHAPE, 0, LEVEL_COUNT);
     const slope = response / (even[index] - even[index + 1]);
     const low = isPath(track) ? (response * (1 - fraction)) / even[index] : slope;
     const high = isPath(track) ? (response * fraction) / even[index + 1] : -slope;
-
-    const counted = hold * dotAt(kernel, 0, WITH_GROUND, 0, kernel.length);
-    const azimuth = pointed ? azimuthRad : 0;
-    for (const [k, { moist, order, phaseRad, seen, overhead }] of modes.entries()) {
-      const value = low * seen[index] + high * seen[index + 1];
-      view.modes.data[i * modes.length + k] =
-        (moist ? scale : 1) * (order ? value * Math.cos(order * azimuth - phaseRad) : value - counted * overhead[0]);
-    }
-    return { position, index, low: scale * low, high: scale * high, timeS };
+    return { position, index, low, high, laterS: timeS - atS || 0 };
   });
+}
 
+/** Sets one sample's row. `counted` is its response to the eddy at the ground that the first guess holds already. */
+function seeModes(
+  out: Matrix,
+  i: number,
+  { index, low, high }: Sight,
+  azimuthRad: number,
+  scale: number,
+  counted: number,
+) {
+  const { modes } = eddyTable();
+  const [turnCos, turnSin] = [Math.cos(azimuthRad), Math.sin(azimuthRad)];
+  for (let k = 0, reached = 0, cosine = 1, sine = 0; k < modes.length; k++) {
+    const { moist, order, isSine, seen, overhead } = modes[k];
+    for (; reached < order; reached++) {
+      const next = cosine * turnCos - sine * turnSin;
+      sine = sine * turnCos + cosine * turnSin;
+      cosine = next;
+    }
+    const value = low * seen[index] + high * seen[index + 1];
+    out.data[i * modes.length + k] =
+      (moist ? scale : 1) * (order ? value * (isSine ? sine : cosine) : value - counted * overhead[0]);
+  }
+}
+
+function fineCovariance(sights: Sight[], seen: Matrix, scale: number): Matrix {
+  const { modes, fine } = eddyTable();
   const { columns, data } = fine;
-  const changing = view.modes.data.map((value, at) => (2 * value) / modes[at % modes.length].lifetimeS);
-  const driftS = sights.map(({ timeS }) => LONGEST_DRIFT_S * Math.tanh((timeS - atS || 0) / LONGEST_DRIFT_S));
-  for (const [i, a] of sights.entries()) {
+  const changing = copy(seen);
+  for (let at = 0; at < changing.data.length; at++) changing.data[at] *= 2 / modes[at % modes.length].lifetimeS;
+  const result = timesTransposed(changing, seen);
+  const driftS = sights.map(({ laterS }) => LONGEST_DRIFT_S * Math.tanh(laterS / LONGEST_DRIFT_S));
+  for (let i = 0; i < sights.length; i++) {
+    const a = sights[i];
     for (let j = 0; j <= i; j++) {
       const b = sights[j];
       const at = a.index * columns + b.index;
       const covariance =
         a.low * (b.low * data[at] + b.high * data[at + 1]) +
         a.high * (b.low * data[at + columns] + b.high * data[at + columns + 1]);
-      const apart =
-        Math.abs(a.position - b.position) / FINE_REACH + (Math.abs(a.timeS - b.timeS) / FINE_LIFETIME_S || 0);
+      const apart = Math.abs(a.position - b.position) / FINE_REACH + Math.abs(a.laterS - b.laterS) / FINE_LIFETIME_S;
       const sharedS = driftS[i] * driftS[j] > 0 ? Math.min(Math.abs(driftS[i]), Math.abs(driftS[j])) : 0;
-      view.fine.data[i * samples.length + j] =
-        covariance * Math.exp(-apart) +
-        (sharedS && sharedS * dotAt(changing, i * modes.length, view.modes.data, j * modes.length, modes.length));
+      const own = i * sights.length + j;
+      result.data[own] = scale * scale * covariance * Math.exp(-apart) + sharedS * result.data[own];
     }
   }
-  return view;
+  return result;
+}
+
+/**
+ * @param atS the one time at which the track sees the modes. Their change away from it is part of `fine`.
+ * @param scale and `hold` are the knots' `eddyScale` and `groundHold`.
+ */
+export function viewEddies(track: Track, kernels: Matrix, atS: number, scale: number, hold: number): EddyView {
+  const sights = sightsOf(track, kernels, atS);
+  const modes = zeros(sights.length, eddyTable().modes.length);
+  const pointed = hasAzimuths(track);
+  for (const [i, { azimuthRad }] of track.samples.entries()) {
+    const counted = hold * dotAt(kernels.data, i * LEVEL_COUNT, WITH_GROUND, 0, LEVEL_COUNT);
+    seeModes(modes, i, sights[i], pointed ? azimuthRad : 0, scale, counted);
+  }
+  return { modes, fine: fineCovariance(sights, modes, scale) };
 }

@@ -16,6 +16,8 @@ import { centreS, TrackModel } from "./track-model.js";
  * kept of it from the cut onward is known for a remnant, and nothing counts twice.
  */
 const REMNANT_S = 180;
+/** Passes enter the field at these steps, so that several share the cost of each move in time. */
+const ENTRY_STEP_S = 600;
 
 export interface Observed {
   station: Station;
@@ -63,8 +65,8 @@ export class Field {
     const { layered } = timeline.layout;
     const isNew = ({ timeS }: Reading) => this.isOpenAt(timeS);
     const entryS = (track: Track) => {
-      const timeS = timeline.timeOf(centreS(track));
-      return beginsBefore(track, keepAtS) ? Math.min(timeS, (keepAtS ?? 0) - 1) : timeS;
+      const timeS = timeline.timeOf(ENTRY_STEP_S * Math.round(centreS(track) / ENTRY_STEP_S));
+      return keepAtS !== undefined && beginsBefore(track, keepAtS) ? Math.min(timeS, keepAtS - 1) : timeS;
     };
     const tracerFor = (leg: Track) =>
       beginsBefore(leg, past?.timeS) ? undefined : timeline.over([entryS(leg)])[0].knot.tracer;

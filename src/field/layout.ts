@@ -31,6 +31,8 @@ export class Layout {
   readonly modes: Mode[];
   /** The numbers up to here are even in azimuth, and are all that the air overhead depends on. */
   readonly evenSize: number;
+  /** The places of the numbers behind the rows of an `Overhead`. */
+  readonly overheadAt: number[];
   readonly size: number;
   /** Each mode's place in `PARTS`. */
   readonly partOfMode: number[];
@@ -43,6 +45,7 @@ export class Layout {
     this.modesAt = this.delayErrorsAt + DELAY_ERRORS.length;
     this.modes = layered ? [] : eddyTable().modes;
     this.evenSize = this.modesAt + this.modes.filter(({ order }) => !order).length;
+    this.overheadAt = [...Array(this.evenSize).keys()].filter((i) => i < this.profileCount || i >= this.modesAt);
     this.size = this.modesAt + this.modes.length;
     this.partOfMode = this.modes.map(({ part }) => PARTS.indexOf(part));
     const profileS = [PRESSURE_LIFETIME_S, ...this.seenAtRad.map(() => PROFILE_LIFETIME_S)];

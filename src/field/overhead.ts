@@ -2,18 +2,8 @@ import { AirColumn, vaporPerHumidityHpa } from "../atmosphere/column.js";
 import { HUMIDITY_AT, LEVEL_COUNT, LEVELS_M, MOIST_COUNT, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { refractivityPerVaporHpa } from "../atmosphere/moist-air.js";
 import { moveInsideBounds } from "../inversion/bounds.js";
-import {
-  addAt,
-  addMatrix,
-  addProducts,
-  applyTransposed,
-  copy,
-  identity,
-  type Matrix,
-  mirror,
-  times,
-  zeros,
-} from "../inversion/dense.js";
+import { addAt, addMatrix, applyTransposed, copy, copyOf, identity, type Matrix, zeros } from "../inversion/dense.js";
+import { addProducts, times } from "../inversion/products.js";
 import { clamp, mean } from "../inversion/statistics.js";
 import { eddyShape, LARGE_DEPTH_M, PARTS } from "./eddies.js";
 import { humidityBounds, isPossible } from "./humidity-bounds.js";
@@ -84,18 +74,13 @@ export class Overhead {
     return this.humidityPerEddy.length > 0;
   }
 
-  /** The place in the field's state of a row's number. */
-  indexOf(row: number): number {
-    return row < this.layout.profileCount ? row : row - this.layout.profileCount + this.layout.modesAt;
-  }
-
   /** The rows, and after them the first guess less `near`, as changes of N about `near`. */
   inRefractivity(): Matrix {
     const { rows, near } = this;
     const result = zeros(rows.rows + 1, LEVEL_COUNT);
     for (let k = 0; k < rows.rows; k++)
       near.pushForward(rows.data, k * STATE_SIZE, result.data, k * LEVEL_COUNT, LEVEL_COUNT);
-    const offset = this.firstGuess.slice();
+    const offset = copyOf(this.firstGuess);
     addAt(offset, 0, -1, near.state, 0, STATE_SIZE);
     near.pushForward(offset, 0, result.data, rows.rows * LEVEL_COUNT, LEVEL_COUNT);
     return result;
@@ -121,17 +106,16 @@ export class Overhead {
     // The first guess's covariance holds the profile's directions already.
     const change = copy(ofNumbers);
     for (let k = 0; k < this.layout.profileCount; k++) change.data[k * (change.rows + 1)]--;
-    addProducts(result, 1, rows, times(change, rows), true);
+    addProducts(result, 1, rows, times(change, rows));
     if (this.hasEddies) {
       const unseen = zeros(MOIST_COUNT, MOIST_COUNT);
       for (const { part, covariance, lifetimeS } of eddyTable().unseen)
         addMatrix(unseen, variances[PARTS.indexOf(part)] * averagedShare(this.timesS, lifetimeS), covariance);
       for (let i = 0; i < MOIST_COUNT; i++) {
-        for (let j = 0, at = (HUMIDITY_AT + i) * STATE_SIZE + HUMIDITY_AT; j <= i; j++)
+        for (let j = 0, at = (HUMIDITY_AT + i) * STATE_SIZE + HUMIDITY_AT; j < MOIST_COUNT; j++)
           result.data[at + j] += scale[i] * scale[j] * unseen.data[i * MOIST_COUNT + j];
       }
     }
-    mirror(result);
     return result;
   }
 

@@ -1,18 +1,16 @@
 import {
   addAt,
-  addIdentity,
-  addProducts,
+  addMatrix,
   apply,
   applyTransposed,
   cholesky,
   identity,
   inner,
   type Matrix,
-  mirror,
   solveFactored,
-  times,
   zeros,
 } from "../inversion/dense.js";
+import { addProducts, times } from "../inversion/products.js";
 import type { DatumFit } from "../inversion/smoother.js";
 import { FINE, NOISE, type TrackModel, type Weighed } from "./track-model.js";
 
@@ -74,14 +72,13 @@ export function fitOf(model: TrackModel, weighed: Weighed, fit: DatumFit, varian
   const surprise = solveFactored(cholesky(fit.precision), fit.residual);
   const residual = whole(fit.residual);
 
-  const whitening = identity(size);
-  whitener.whitenRows(whitening, 0);
-  const absorbed = addIdentity({ ...fit.precision, data: fit.precision.data.map((x) => -x) });
+  const whitening = whitener.matrix;
+  const absorbed = identity(basis.rows);
+  addMatrix(absorbed, -1, fit.precision);
   const inside = times(basis, whitening);
   const precision = zeros(size, size);
-  addProducts(precision, 1, whitening, whitening, true);
-  addProducts(precision, -1, inside, times(absorbed, inside), true);
-  mirror(precision);
+  addProducts(precision, 1, whitening, whitening);
+  addProducts(precision, -1, inside, times(absorbed, inside));
   const pull = applyTransposed(whitening, residual);
 
   let { freedom } = whitener;
@@ -104,8 +101,7 @@ export function fitOf(model: TrackModel, weighed: Weighed, fit: DatumFit, varian
 /** Baarda's test for an error in proportion to the signal: its size in its own standard error. */
 export function scaleSigmas({ model, weighed, pull, precision }: TrackFit): number {
   const { predicted } = model.linear;
-  const white = predicted.slice();
-  weighed.whitener.whiten(white, 0);
+  const white = apply(weighed.whitener.matrix, predicted);
   const unexplained = inner(predicted, apply(precision, predicted));
   return unexplained > 1e-7 * inner(white, white) + 1e-12 ? inner(predicted, pull) / Math.sqrt(unexplained) : 0;
 }

@@ -12,8 +12,8 @@ export const DELAY_CONFLICT_SIGMAS = 4;
 const STRAY_DELAY_SIGMAS = 6;
 const FEWEST_DELAYS_TO_JUDGE = 6;
 /** Weights have settled when no standard error changes by more than this share. */
-const SETTLED_SHARE = 0.12;
-const MOST_REFITS = 4;
+const SETTLED_SHARE = 0.15;
+const MOST_REFITS = 3;
 
 /** Takes out each zenith delay that is far from what the delays about it and the passes give. Says whether there were any. */
 function excludeStrayDelays(field: Field, { delays }: Sweep): boolean {
@@ -32,9 +32,10 @@ const isBeyondChance = (chiSquare: number, freedom: number): boolean =>
 /** Real errors have heavy tails: a pass that is clearly rougher than the rest gets errors to match. Returns their change. */
 function widen({ model, chiSquare, freedom }: TrackFit): number {
   if (model.widening === 1 && !isBeyondChance(chiSquare, freedom)) return 1;
-  const before = model.widening;
-  model.widening = Math.max((before * chiSquare) / Math.max(freedom, 1), 1);
-  return model.widening / before;
+  const change = Math.max(chiSquare / Math.max(freedom, 1), 1 / model.widening);
+  if (Math.abs(Math.log(change)) / 2 < SETTLED_SHARE) return 1;
+  model.widening = Math.max(change * model.widening, 1);
+  return change;
 }
 
 /** Quality control and the fit of the errors' sizes, after each sweep. */
@@ -61,10 +62,9 @@ export class Review {
     if (mended.some(({ sigmas }) => sigmas > GROSS_SIGMAS)) return "mended";
 
     const changes = sound.map(widen);
-    const isSettled = (change: number) => Math.abs(Math.log(change)) / 2 < SETTLED_SHARE;
     const resized = this.resize(sweep, sound, changes);
     if (mended.length) return "mended";
-    return resized || !changes.every(isSettled) ? "weighed" : undefined;
+    return resized || changes.some((change) => change !== 1) ? "weighed" : undefined;
   }
 
   /** Fits the sizes of the eddies and of the noise. Layered air has no eddies, and its noise is as stated unless clearly more. */
@@ -81,6 +81,6 @@ export class Review {
     for (const { timeS, energy, freedom } of evidence)
       for (const [k, part] of partOfMode.entries()) sizes.add(timeS, part, energy[modesAt + k], freedom[modesAt + k]);
     this.refitCount++;
-    return sizes.refit() > SETTLED_SHARE;
+    return sizes.refit(SETTLED_SHARE);
   }
 }

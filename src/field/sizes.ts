@@ -54,8 +54,8 @@ export class Sizes {
     sums.freedom[part] += freedom;
   }
 
-  /** Takes the sizes that the evidence since the last call asks for. Returns the largest change, as a share of a size. */
-  refit(): number {
+  /** Takes the sizes that the evidence since the last call asks for, unless all are within a share of the present ones. */
+  refit(settledShare: number): boolean {
     const hours = [...this.gathered].sort(([a], [b]) => a - b);
     const before = this.sumsUpTo(hours);
     const next = new Map<number, number[]>();
@@ -69,8 +69,9 @@ export class Sizes {
         change = Math.max(change, Math.abs(Math.log(variances[p] / old)) / 2);
       next.set(hour, variances);
     }
-    [this.byHour, this.lastGathered, this.gathered] = [next, this.gathered, new Map()];
-    return change;
+    [this.lastGathered, this.gathered] = [this.gathered, new Map()];
+    if (change > settledShare) this.byHour = next;
+    return change > settledShare;
   }
 
   /** What the last fit had from before a time. */

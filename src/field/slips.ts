@@ -25,7 +25,7 @@ export function findLocalFaults(fit: TrackFit, most: number): { faults: LocalFau
   const { samples } = track;
   const size = samples.length;
   const { covariance } = fit.weighed;
-  const [pull, precision] = [fit.pull.slice(), copy(fit.precision)];
+  let [pull, precision] = [fit.pull, fit.precision];
   const faults: LocalFault[] = [];
   for (;;) {
     const residual = apply(covariance, pull);
@@ -58,6 +58,7 @@ export function findLocalFaults(fit: TrackFit, most: number): { faults: LocalFau
     const shape = new Float64Array(size).fill(1, worst.at, worst.kind === "step" ? size : worst.at + 1);
     const response = apply(precision, shape);
     const weight = inner(shape, response);
+    [pull, precision] = [pull.slice(), copy(precision)];
     addAt(pull, 0, -inner(shape, pull) / weight, response, 0, size);
     addOuter(precision, -1 / weight, response);
   }

@@ -1,8 +1,8 @@
 import { AirColumn } from "../atmosphere/column.js";
 import { block, zeros } from "../inversion/dense.js";
-import type { Gaussian } from "../inversion/smoother.js";
-import { CONVERGED_SHARE, Damping, largestStep } from "./convergence.js";
-import type { Field } from "./field.js";
+import type { Gaussian, Probe } from "../inversion/smoother.js";
+import { convergedShare, Damping, largestStep } from "./convergence.js";
+import type { Field, Sweep } from "./field.js";
 import { Overhead } from "./overhead.js";
 import { Review } from "./review.js";
 import type { Knot, Timeline } from "./timeline.js";
@@ -10,7 +10,7 @@ import type { Knot, Timeline } from "./timeline.js";
 export const DEFAULT_MAX_ITERATIONS = 10;
 const MOST_REVIEWS = 20;
 /** After a step this small, what the linearisation leaves is far below the eddies, and residuals can be judged. */
-const REVIEWABLE_SHARE = 0.02;
+const REVIEWABLE_SHARE = 0.08;
 
 /** The air that a sweep asks for at a knot. `answer` holds the profile's numbers, then the zenith delays' lasting error. */
 function proposeAt(knot: Knot, timeline: Timeline, { mean, covariance }: Gaussian): AirColumn {
@@ -26,36 +26,40 @@ function proposeAt(knot: Knot, timeline: Timeline, { mean, covariance }: Gaussia
 /**
  * Eq. 14 for the whole field: solve the linear problem, re-aim the rays through the result, and repeat. Between the
  * steps, faults are mended and the errors' sizes fitted.
- * @returns the most steps that the rays took to settle.
+ * @returns the last sweep, with the answers to `probes`, and the most steps that the rays took to settle.
  */
-export function solveField(field: Field, maxIterations = DEFAULT_MAX_ITERATIONS): number {
+export function solveField(
+  field: Field,
+  probes: Probe[],
+  maxIterations = DEFAULT_MAX_ITERATIONS,
+): { sweep: Sweep; iterations: number } {
   const { timeline } = field;
   const { profileCount, delayErrorsAt, size, layered } = timeline.layout;
   const rows = zeros(profileCount + 1, size);
   for (let k = 0; k <= profileCount; k++) rows.data[k * size + (k < profileCount ? k : delayErrorsAt)] = 1;
   const knots = timeline.knots.filter(({ timeS }) => field.isOpenAt(timeS));
-  const probes = knots.map(({ timeS }) => ({ timesS: [timeS], rows }));
+  const allProbes = [...probes, ...knots.map(({ timeS }) => ({ timesS: [timeS], rows }))];
   const review = new Review(field);
   let dampings = knots.map(() => new Damping());
-  let [steps, mostSteps] = [1, 1];
-  for (let reviews = 0; reviews < MOST_REVIEWS; ) {
-    const sweep = field.sweep(probes);
-    const proposed = knots.map((knot, i) => proposeAt(knot, timeline, sweep.answers[i]));
+  for (let steps = 1, iterations = 1, reviews = 0; ; ) {
+    const sweep = field.sweep(allProbes);
+    const proposed = knots.map((knot, i) => proposeAt(knot, timeline, sweep.answers[probes.length + i]));
     const step = knots.reduce((most, { lastStep }) => Math.max(most, lastStep), 0);
-    const settled = step < CONVERGED_SHARE || steps >= maxIterations;
+    const settled = step < convergedShare(layered) || steps >= maxIterations;
     const reviewable = settled || (!layered && (step < REVIEWABLE_SHARE || steps > 2));
-    const action = reviewable ? review.act(sweep) : undefined;
-    if (settled && !action) break;
+    const action = reviewable && reviews < MOST_REVIEWS ? review.act(sweep) : undefined;
+    if (settled && !action) return { sweep, iterations };
     if (action) reviews++;
-    if (action === "mended") [steps, dampings] = [1, knots.map(() => new Damping())];
+    if (action === "mended") steps = 1;
+    // New weights move the solution, which is no swing.
+    if (action) dampings = knots.map(() => new Damping());
     if (settled) continue;
 
     for (const [i, knot] of knots.entries()) {
-      if (knot.lastStep < CONVERGED_SHARE) continue;
+      if (knot.lastStep < convergedShare(layered)) continue;
       const state = dampings[i].next(knot.air.state, proposed[i].state, knot.lastStep);
       knot.aimThrough(state === proposed[i].state ? proposed[i] : new AirColumn(knot.air.grid, state));
     }
-    mostSteps = Math.max(mostSteps, ++steps);
+    iterations = Math.max(iterations, ++steps);
   }
-  return mostSteps;
 }

@@ -1,6 +1,7 @@
 import type { AirColumn } from "../atmosphere/column.js";
 import { LEVELS_M, MOIST_COUNT } from "../atmosphere/levels.js";
 import { refractivityPerVaporHpa } from "../atmosphere/moist-air.js";
+import { vector } from "../inversion/dense.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import { Tracer } from "../rays/tracer.js";
 import type { Surface } from "../schemas/retrieval-request.js";
@@ -84,7 +85,7 @@ export const blended = (blend: Blend, pick: (knot: Knot) => number): number =>
 export function blendedArray(blend: Blend, pick: (knot: Knot) => Float64Array): Float64Array {
   const first = pick(blend[0].knot);
   if (blend.length === 1) return first;
-  const sum = new Float64Array(first.length);
+  const sum = vector(first.length);
   for (const { knot, weight } of blend) {
     const values = pick(knot);
     for (let i = 0; i < sum.length; i++) sum[i] += weight * values[i];

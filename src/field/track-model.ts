@@ -10,10 +10,11 @@ import {
   type Matrix,
   mirror,
   row,
-  timesTransposed,
+  vector,
   zeros,
 } from "../inversion/dense.js";
 import { growthPerS } from "../inversion/markov.js";
+import { times, timesTransposed } from "../inversion/products.js";
 import { reduce } from "../inversion/reduce.js";
 import type { Datum } from "../inversion/smoother.js";
 import type { EditLog } from "../observations/edits.js";
@@ -22,15 +23,15 @@ import { predict } from "../observations/forward.js";
 import { keepsEnough } from "../observations/prepare.js";
 import { hasConstant, observationCount, type Sample, type Track } from "../observations/track.js";
 import { Whitener } from "../observations/whitening.js";
-import { PARTS } from "./eddies.js";
+import { PARTS, slantM } from "./eddies.js";
 import { type EddyView, hasAzimuths, viewEddies } from "./eddy-view.js";
 import { Overhead } from "./overhead.js";
-import { slantM } from "./sight-lines.js";
 import { type Blend, blended, type Timeline } from "./timeline.js";
 
 export const [FINE, NOISE] = [PARTS.indexOf("fine"), PARTS.indexOf("noise")];
 /** In uneven air, a direction that moves a track by fewer standard errors than this is lost among the fine eddies. */
 const NEGLIGIBLE_SIGMAS = 0.1;
+const MOST_DIRECTIONS = 12;
 /** The first guess's change during a pass is taken over this time on either side. */
 const TREND_S = 900;
 /** No pass is so long that its air changes in a straight line for more than this. */
@@ -69,7 +70,7 @@ export function centreS({ samples }: Track): number {
     sum += weight * (timeS - samples[0].timeS);
     total += weight;
   }
-  return Math.round(samples[0].timeS + sum / total);
+  return samples[0].timeS + sum / total;
 }
 
 /** What the background's horizontal slopes add to a sample. */
@@ -90,6 +91,7 @@ export class TrackModel {
   widening = 1;
   repairCount = 0;
   private current?: Linear;
+  private weighed?: Weighed & { key: unknown[] };
 
   /** @param timeS when it enters the field. */
   constructor(
@@ -117,7 +119,7 @@ export class TrackModel {
     const [{ knot }] = this.timeline.over([this.timeS]);
     while (track.samples.length && this.current?.refractivity !== knot.air.refractivity) {
       const kernels = zeros(track.samples.length, LEVEL_COUNT);
-      const predicted = new Float64Array(kernels.rows);
+      const predicted = vector(kernels.rows);
       const unreached = track.samples.filter((sample, i) => {
         predicted[i] = predict(track, sample, knot.tracer, row(kernels, i)) ?? Number.NaN;
         return Number.isNaN(predicted[i]);
@@ -141,13 +143,13 @@ export class TrackModel {
     const overhead = new Overhead(timeline, [timeS], false);
     const { blend, near } = overhead;
     const seen = timesTransposed(kernels, overhead.inRefractivity());
-    const trend = new Float64Array(LEVEL_COUNT);
+    const trend = vector(LEVEL_COUNT);
     near.pushForward(timeline.trendPerS(timeS, TREND_S), 0, trend, 0, LEVEL_COUNT);
     const [scale, hold] = [blended(blend, (knot) => knot.eddyScale), blended(blend, (knot) => knot.groundHold)];
     const eddies = layout.layered ? undefined : viewEddies(track, kernels, timeS, scale, hold);
 
     const system = zeros(kernels.rows, size + 1);
-    const expected = new Float64Array(kernels.rows);
+    const expected = vector(kernels.rows);
     let constant = 0;
     for (const [i, sample] of track.samples.entries()) {
       const at = i * (size + 1);
@@ -172,11 +174,18 @@ export class TrackModel {
 
   /** @param variances those of the parts at its time. */
   weigh(variances: number[]): Weighed {
+    const key = [this.linear, variances, this.widening];
+    if (this.weighed?.key.every((part, i) => part === key[i])) return this.weighed;
+    this.weighed = { ...this.weighAnew(variances), key };
+    return this.weighed;
+  }
+
+  private weighAnew(variances: number[]): Weighed {
     const { track, timeline } = this;
     const { size, evenSize, modesAt, partOfMode } = timeline.layout;
     const { eddies } = this.linear;
-    const system = copy(this.linear.system);
-    const scales = new Float64Array(size + 1).fill(1, 0, modesAt);
+    const system = eddies && !hasAzimuths(track) ? copy(this.linear.system) : this.linear.system;
+    const scales = vector(size + 1).fill(1, 0, modesAt);
     for (const [k, part] of partOfMode.entries()) scales[modesAt + k] = Math.sqrt(variances[part]);
 
     const covariance = driftCovariance(track);
@@ -184,7 +193,7 @@ export class TrackModel {
     for (const [i, { sigma }] of track.samples.entries())
       covariance.data[i * (count + 1)] += variances[NOISE] * sigma ** 2;
     if (eddies) addMatrix(covariance, variances[FINE], eddies.fine);
-    if (eddies && !hasAzimuths(track)) {
+    if (system !== this.linear.system) {
       // With no azimuth it cannot share the eddies that are not even, and they are its own error.
       const uneven = block(system, 0, count, evenSize, size);
       uneven.data = uneven.data.map((x, at) => x * scales[evenSize + (at % uneven.columns)]);
@@ -195,9 +204,11 @@ export class TrackModel {
     mirror(covariance);
 
     const whitener = new Whitener(track, covariance);
-    whitener.whitenRows(system, 0);
-    const { basis, reduced } = reduce(system, scales, eddies && NEGLIGIBLE_SIGMAS);
-    const [values, outside] = [column(reduced, size), column(system, size)];
+    const white = times(whitener.matrix, system);
+    const { basis, reduced } = eddies
+      ? reduce(white, scales, NEGLIGIBLE_SIGMAS, MOST_DIRECTIONS)
+      : reduce(white, scales);
+    const [values, outside] = [column(reduced, size), column(white, size)];
     addAt(outside, 0, -1, applyTransposed(basis, values), 0, count);
     const datum = { timeS: this.timeS, rows: block(reduced, 0, reduced.rows, 0, size), values };
     return { covariance, whitener, basis, outside, datum };

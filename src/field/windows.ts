@@ -9,7 +9,7 @@ import { PARTS } from "./eddies.js";
 import type { Field } from "./field.js";
 import { clipHumidity } from "./humidity-bounds.js";
 import { Overhead } from "./overhead.js";
-import { blendedArray } from "./timeline.js";
+import { blendedArray, type Timeline } from "./timeline.js";
 
 /** A value and its error. */
 export type Estimated = [valueM: number, sigmaM: number];
@@ -19,10 +19,18 @@ export const estimated = ({ mean, covariance }: Gaussian, i: number, offsetM: nu
   Math.sqrt(Math.max(covariance.data[i * (covariance.rows + 1)], 0)),
 ];
 
-/** The field above the station, averaged over some times: what to ask a sweep for, and what its answer means. */
+/** Asks for the numbers of the air overhead, then the north and the east gradient, averaged over some times. */
+export function windowProbe(timeline: Timeline, timesS: number[]): Probe {
+  const { size, overheadAt } = timeline.layout;
+  const rows = zeros(overheadAt.length + 2, size);
+  for (const [k, index] of overheadAt.entries()) rows.data[k * size + index] = 1;
+  rows.data.set(measureGradients(timeline, timesS).rows.data, overheadAt.length * size);
+  return { timesS, rows };
+}
+
+/** What the answer to a `windowProbe` means, in a field that has been solved. */
 export class FieldWindow {
   readonly overhead: Overhead;
-  readonly probe: Probe;
   /** The parts' variances over these times. */
   readonly variances: number[];
   /** The covariance of the overhead's numbers before any data. */
@@ -30,17 +38,10 @@ export class FieldWindow {
   private readonly gradientsM: number[];
 
   constructor({ timeline, sizes }: Field, timesS: number[]) {
-    const { size } = timeline.layout;
     this.overhead = new Overhead(timeline, timesS, true);
     this.variances = sizes.at(timesS[timesS.length >> 1]);
     this.steady = this.overhead.steady(this.variances);
-    const count = this.steady.rows;
-    const gradients = measureGradients(timeline, timesS);
-    const rows = zeros(count + 2, size);
-    for (let k = 0; k < count; k++) rows.data[k * size + this.overhead.indexOf(k)] = 1;
-    rows.data.set(gradients.rows.data, count * size);
-    this.probe = { timesS, rows };
-    this.gradientsM = gradients.valuesM;
+    this.gradientsM = measureGradients(timeline, timesS).valuesM;
   }
 
   /** What the first guesses and the eddies' sizes say alone. */

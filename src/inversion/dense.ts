@@ -9,13 +9,28 @@ export interface Matrix {
   data: Float64Array;
 }
 
-export const zeros = (rows: number, columns: number): Matrix => ({
-  rows,
-  columns,
-  data: new Float64Array(rows * columns),
-});
+/** Short arrays are cut from slabs: a buffer of its own costs an array more than most of the sums done with it. */
+const [SLAB_LENGTH, LONGEST_CUT] = [16_384, 4096];
+let slab = new ArrayBuffer(0);
+let used = SLAB_LENGTH;
 
-export const copy = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
+/** Zeros. It may share its buffer with other arrays. */
+export function vector(length: number): Float64Array {
+  if (length > LONGEST_CUT) return new Float64Array(length);
+  if (used + length >= SLAB_LENGTH) [slab, used] = [new ArrayBuffer(8 * SLAB_LENGTH), 0];
+  used += length;
+  return new Float64Array(slab, 8 * (used - length), length);
+}
+
+export function copyOf(values: Float64Array): Float64Array {
+  const result = vector(values.length);
+  result.set(values);
+  return result;
+}
+
+export const zeros = (rows: number, columns: number): Matrix => ({ rows, columns, data: vector(rows * columns) });
+
+export const copy = ({ rows, columns, data }: Matrix): Matrix => ({ rows, columns, data: copyOf(data) });
 
 export const identity = (size: number): Matrix => addIdentity(zeros(size, size));
 
@@ -24,7 +39,7 @@ export const row = ({ columns, data }: Matrix, i: number): Float64Array =>
   data.subarray(i * columns, (i + 1) * columns);
 
 export function column({ rows, columns, data }: Matrix, j: number): Float64Array {
-  const result = new Float64Array(rows);
+  const result = vector(rows);
   for (let i = 0; i < rows; i++) result[i] = data[i * columns + j];
   return result;
 }
@@ -55,14 +70,9 @@ export function addAt(
   for (let i = 0; i < length; i++) y[yStart + i] += factor * x[xStart + i];
 }
 
-/** out = A x, from `outStart`, for the stretch of x that begins at `xStart`. Four rows share each load of x. */
-function applyAt(
-  { rows, columns, data }: Matrix,
-  x: Float64Array,
-  xStart: number,
-  out: Float64Array,
-  outStart: number,
-): void {
+/** A x. Four rows share each load of x. */
+export function apply({ rows, columns, data }: Matrix, x: Float64Array): Float64Array {
+  const out = vector(rows);
   let i = 0;
   for (; i + 3 < rows; i += 4) {
     let s0 = 0;
@@ -70,18 +80,19 @@ function applyAt(
     let s2 = 0;
     let s3 = 0;
     for (let j = 0, at = i * columns; j < columns; j++, at++) {
-      const value = x[xStart + j];
+      const value = x[j];
       s0 += value * data[at];
       s1 += value * data[at + columns];
       s2 += value * data[at + 2 * columns];
       s3 += value * data[at + 3 * columns];
     }
-    out[outStart + i] = s0;
-    out[outStart + i + 1] = s1;
-    out[outStart + i + 2] = s2;
-    out[outStart + i + 3] = s3;
+    out[i] = s0;
+    out[i + 1] = s1;
+    out[i + 2] = s2;
+    out[i + 3] = s3;
   }
-  for (; i < rows; i++) out[outStart + i] = dotAt(data, i * columns, x, xStart, columns);
+  for (; i < rows; i++) out[i] = dotAt(data, i * columns, x, 0, columns);
+  return out;
 }
 
 /**
@@ -114,41 +125,11 @@ export function addRows(
   for (; i < count; i++) addAt(out, outStart, factors[i], data, (first + i) * columns, length);
 }
 
-/** A x */
-export function apply(a: Matrix, x: Float64Array): Float64Array {
-  const result = new Float64Array(a.rows);
-  applyAt(a, x, 0, result, 0);
-  return result;
-}
-
 /** Aᵀ x */
 export function applyTransposed(a: Matrix, x: Float64Array): Float64Array {
-  const result = new Float64Array(a.columns);
+  const result = vector(a.columns);
   addRows(result, 0, x, a.rows, a);
   return result;
-}
-
-/** A Bᵀ */
-export function timesTransposed(a: Matrix, b: Matrix): Matrix {
-  const result = zeros(a.rows, b.rows);
-  for (let i = 0; i < a.rows; i++) applyAt(b, a.data, i * a.columns, result.data, i * b.rows);
-  return result;
-}
-
-/** A B */
-export function times(a: Matrix, b: Matrix): Matrix {
-  const result = zeros(a.rows, b.columns);
-  for (let i = 0; i < a.rows; i++) addRows(result.data, i * b.columns, row(a, i), b.rows, b);
-  return result;
-}
-
-/** out += factor · Aᵀ B; with `lowerOnly`, in the lower triangle alone. */
-export function addProducts(out: Matrix, factor: number, a: Matrix, b: Matrix, lowerOnly = false): void {
-  const factors = new Float64Array(a.rows);
-  for (let i = 0; i < a.columns; i++) {
-    for (let k = 0; k < a.rows; k++) factors[k] = factor * a.data[k * a.columns + i];
-    addRows(out.data, i * out.columns, factors, a.rows, b, 0, lowerOnly ? i + 1 : b.columns);
-  }
 }
 
 /** A += I, and returns A. */
@@ -198,32 +179,29 @@ export function cholesky({ rows: size, data: a }: Matrix): Matrix {
   return lower;
 }
 
-/** x ← L⁻¹ x, for the stretch of x that begins at `start`. Zeros before `firstNonZero` are skipped. */
-export function solveLowerAt({ rows: size, data: l }: Matrix, x: Float64Array, start = 0, firstNonZero = 0): void {
-  for (let i = firstNonZero; i < size; i++) {
-    const known = dotAt(l, i * size + firstNonZero, x, start + firstNonZero, i - firstNonZero);
-    x[start + i] = (x[start + i] - known) / l[i * size + i];
-  }
+/** x ← L⁻¹ x */
+export function solveLower({ rows: size, data: l }: Matrix, x: Float64Array): void {
+  for (let i = 0; i < size; i++) x[i] = (x[i] - dotAt(l, i * size, x, 0, i)) / l[i * size + i];
 }
 
-/** A ← L⁻¹ A, for the rows of A that begin at `first`. */
-export function solveLowerRows({ rows: size, data: l }: Matrix, a: Matrix, first = 0): void {
+/** A ← L⁻¹ A */
+export function solveLowerRows({ rows: size, data: l }: Matrix, a: Matrix): void {
   const { columns, data } = a;
-  const factors = new Float64Array(size);
+  const factors = vector(size);
   for (let i = 0; i < size; i++) {
-    const start = (first + i) * columns;
+    const start = i * columns;
     const scale = 1 / l[i * size + i];
     for (let c = start; c < start + columns; c++) data[c] *= scale;
     for (let j = 0; j < i; j++) factors[j] = -scale * l[i * size + j];
-    addRows(data, start, factors, i, a, first);
+    addRows(data, start, factors, i, a);
   }
 }
 
 /** (L Lᵀ)⁻¹ b */
 export function solveFactored(lower: Matrix, b: Float64Array): Float64Array {
   const { rows: size, data: l } = lower;
-  const x = b.slice();
-  solveLowerAt(lower, x);
+  const x = copyOf(b);
+  solveLower(lower, x);
   for (let i = size - 1; i >= 0; i--) {
     x[i] /= l[i * size + i];
     addAt(x, 0, -x[i], l, i * size, i);
@@ -231,9 +209,14 @@ export function solveFactored(lower: Matrix, b: Float64Array): Float64Array {
   return x;
 }
 
-/** (L Lᵀ)⁻¹ */
-export function invertFactored(lower: Matrix): Matrix {
-  const columnsOfInverse = identity(lower.rows);
-  for (let i = 0; i < lower.rows; i++) solveLowerAt(lower, columnsOfInverse.data, i * lower.rows, i);
-  return timesTransposed(columnsOfInverse, columnsOfInverse);
+/** L⁻¹ */
+export function invertLower({ rows: size, data: l }: Matrix): Matrix {
+  const result = zeros(size, size);
+  const { data } = result;
+  for (let i = 0; i < size; i++) {
+    const scale = 1 / l[i * (size + 1)];
+    for (let k = 0; k < i; k++) addAt(data, i * size, -scale * l[i * size + k], data, k * size, k + 1);
+    data[i * (size + 1)] = scale;
+  }
+  return result;
 }

@@ -1,4 +1,4 @@
-import { addAt, type Matrix } from "./dense.js";
+import { copyOf, type Matrix, vector } from "./dense.js";
 
 /**
  * Independent parts that each forget their past. Part i < `smoothCount` is smooth (Matérn 3/2) and has unit variance;
@@ -26,8 +26,7 @@ export class Transition {
 
   /** An endless step starts from the steady state. */
   constructor({ size, smoothCount, lifetimeS, variancesAt }: MarkovProcess, stepS: number, timeS: number) {
-    const store = new Float64Array(2 * size);
-    const [keep, push] = [store.subarray(0, size), store.subarray(size)];
+    const [keep, push] = [vector(size), vector(size)];
     [this.keep, this.push] = [keep, push];
     for (let i = 0; i < smoothCount; i++) {
       const z = Math.min(stepS * growthPerS(lifetimeS[i]), 100);
@@ -57,7 +56,7 @@ export class Transition {
       x[start + i] = keep[i] * value + sign * turn[i] * rate;
       x[start + i + count] = keep[i + count] * rate - sign * turn[i] * value;
     }
-    for (let i = 2 * count; i < keep.length; i++) x[start + i] *= factor * keep[i];
+    for (let i = 2 * count, size = keep.length; i < size; i++) x[start + i] *= factor * keep[i];
   }
 
   /** A ← T A Tᵀ, or Tᵀ A T for a `sign` of −1. */
@@ -88,11 +87,11 @@ export class Transition {
   /** Q x */
   pushed(x: Float64Array): Float64Array {
     const count = this.turn.length;
-    const result = x.slice();
+    const result = copyOf(x);
     for (let i = 0; i < result.length; i++) result[i] *= this.push[i];
     for (let i = 0; i < count; i++) {
-      addAt(result, i, this.jointPush[i], x, i + count, 1);
-      addAt(result, i + count, this.jointPush[i], x, i, 1);
+      result[i] += this.jointPush[i] * x[i + count];
+      result[i + count] += this.jointPush[i] * x[i];
     }
     return result;
   }

@@ -1,4 +1,4 @@
-import { addRows, apply, inner, type Matrix, zeros } from "./dense.js";
+import { addRows, apply, inner, type Matrix, vector, zeros } from "./dense.js";
 
 /** Below this share of the strongest direction, what is left is rounding. */
 const ROUNDING_SHARE = 1e-7;
@@ -18,18 +18,28 @@ export interface Reduction {
  * @param scales the size that each unknown may have; 0 for a column that is only carried along.
  * @param negligibleSigmas a direction that moves the data by less than this many standard errors is left out.
  */
-export function reduce(system: Matrix, scales: Float64Array, negligibleSigmas = 5e-3): Reduction {
+export function reduce(
+  system: Matrix,
+  scales: Float64Array,
+  negligibleSigmas = 5e-3,
+  mostDirections = system.columns,
+): Reduction {
   const { rows: count, columns, data } = system;
-  const most = Math.min(columns, count);
+  const most = Math.min(columns, count, mostDirections);
   const basis = { ...zeros(most, count), rows: 0 };
   const reduced = { ...zeros(most, columns), rows: 0 };
-  const sizes = new Float64Array(columns);
+  const sizes = vector(columns);
   for (let i = 0; i < count; i++) for (let j = 0; j < columns; j++) sizes[j] += data[i * columns + j] ** 2;
-  const direction = new Float64Array(count);
+  const direction = vector(count);
   for (let least = negligibleSigmas ** 2; basis.rows < most; reduced.rows = ++basis.rows) {
-    let [pivot, largest] = [-1, least];
-    for (let j = 0; j < columns; j++)
-      if (sizes[j] * scales[j] ** 2 > largest) [pivot, largest] = [j, sizes[j] * scales[j] ** 2];
+    let pivot = -1;
+    let largest = least;
+    for (let j = 0; j < columns; j++) {
+      const size = sizes[j] * scales[j] * scales[j];
+      if (!(size > largest)) continue;
+      pivot = j;
+      largest = size;
+    }
     if (pivot < 0) break;
     least = Math.max(least, ROUNDING_SHARE ** 2 * largest);
 
@@ -48,5 +58,6 @@ export function reduce(system: Matrix, scales: Float64Array, negligibleSigmas = 
     for (let j = 0; j < columns; j++) sizes[j] -= reduced.data[start + j] ** 2;
     sizes[pivot] = 0;
   }
-  return { basis, reduced };
+  const trimmed = ({ rows, columns, data }: Matrix) => ({ rows, columns, data: data.subarray(0, rows * columns) });
+  return { basis: trimmed(basis), reduced: trimmed(reduced) };
 }

@@ -2,22 +2,20 @@ import {
   addAt,
   addIdentity,
   addMatrix,
-  addProducts,
+  addRows,
   apply,
   applyTransposed,
   cholesky,
   copy,
-  identity,
+  copyOf,
+  invertLower,
   type Matrix,
-  mirror,
-  solveLowerAt,
-  solveLowerRows,
-  times,
-  timesTransposed,
   transpose,
+  vector,
   zeros,
 } from "./dense.js";
 import { type MarkovProcess, Transition } from "./markov.js";
+import { addProducts, times, timesTransposed } from "./products.js";
 
 export interface Gaussian {
   mean: Float64Array;
@@ -69,10 +67,10 @@ interface Tally extends Gaussian {
   cross: Matrix;
 }
 
-/** A datum as the filter took it. `rows`, `gain` (H P) and `news` are divided by the factor of H P Hᵀ + I. */
+/** A datum as the filter took it. `rows`, `gain` (H P) and `news` are multiplied by `inverse`, that of the factor of H P Hᵀ + I. */
 interface Update {
   index: number;
-  lower: Matrix;
+  inverse: Matrix;
   rows: Matrix;
   gain: Matrix;
   news: Float64Array;
@@ -87,24 +85,22 @@ interface Step {
 }
 
 function update(now: Gaussian, datum: Datum, index: number, open: Set<Tally>): Update {
-  const [rows, gain, news] = [copy(datum.rows), times(datum.rows, now.covariance), datum.values.slice()];
-  const lower = cholesky(addIdentity(timesTransposed(gain, rows)));
-  addAt(news, 0, -1, apply(rows, now.mean), 0, news.length);
-  solveLowerAt(lower, news);
-  solveLowerRows(lower, rows);
-  solveLowerRows(lower, gain);
+  const spread = times(datum.rows, now.covariance);
+  const inverse = invertLower(cholesky(addIdentity(timesTransposed(spread, datum.rows))));
+  const misfit = copyOf(datum.values);
+  addAt(misfit, 0, -1, apply(datum.rows, now.mean), 0, misfit.length);
+  const [rows, gain, news] = [times(inverse, datum.rows), times(inverse, spread), apply(inverse, misfit)];
   const learn = (of: Gaussian, factor: Matrix) => {
-    addAt(of.mean, 0, 1, applyTransposed(factor, news), 0, of.mean.length);
-    addProducts(of.covariance, -1, factor, factor, true);
-    mirror(of.covariance);
+    addRows(of.mean, 0, news, news.length, factor);
+    addProducts(of.covariance, -1, factor, factor);
   };
   learn(now, gain);
   for (const tally of open) {
-    const seen = timesTransposed(rows, tally.cross);
+    const seen = transpose(timesTransposed(tally.cross, rows));
     learn(tally, seen);
     addProducts(tally.cross, -1, seen, gain);
   }
-  return { index, lower, rows, gain, news };
+  return { index, inverse, rows, gain, news };
 }
 
 function addToTally(tally: Tally, now: Gaussian, { rows, timesS }: Probe): void {
@@ -131,7 +127,7 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
   if (keepAtS !== undefined) at(keepAtS);
 
   const { size } = process;
-  const blank = (count: number) => ({ mean: new Float64Array(count), covariance: zeros(count, count) });
+  const blank = (count: number) => ({ mean: vector(count), covariance: zeros(count, count) });
   const now = start ? { mean: start.mean.slice(), covariance: copy(start.covariance) } : blank(size);
   const tallies = probes.map(({ rows: { rows } }): Tally => ({ ...blank(rows), cross: zeros(rows, size) }));
   const open = new Set<Tally>();
@@ -160,19 +156,22 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
   return { steps, tallies, kept };
 }
 
+function stacked(top: Matrix, bottom: Matrix): Matrix {
+  const result = zeros(top.rows + bottom.rows, top.columns);
+  result.data.set(top.data);
+  result.data.set(bottom.data, top.data.length);
+  return result;
+}
+
 /** Takes an update into `pull` and `weight`, the gradient and curvature that all later data give the state. */
-function stepBack({ lower, rows, gain, news }: Update, pull: Float64Array, weight: Matrix) {
+function stepBack({ inverse, rows, gain, news }: Update, pull: Float64Array, weight: Matrix) {
   addAt(news, 0, -1, apply(gain, pull), 0, news.length);
-  addAt(pull, 0, 1, applyTransposed(rows, news), 0, pull.length);
+  addRows(pull, 0, news, news.length, rows);
   const later = times(gain, weight);
   const inner = addIdentity(timesTransposed(later, gain));
   const half = times(inner, rows);
   addMatrix(half, -2, later);
-  addProducts(weight, 0.5, rows, half, true);
-  addProducts(weight, 0.5, half, rows, true);
-  mirror(weight);
-  const inverse = identity(lower.rows);
-  solveLowerRows(lower, inverse);
+  addProducts(weight, 0.5, stacked(rows, half), stacked(half, rows));
   return { residual: applyTransposed(inverse, news), precision: times(transpose(inverse), times(inner, inverse)) };
 }
 
@@ -190,7 +189,7 @@ export function smooth(
 ): Smoothed {
   const { size } = process;
   const { steps, tallies, kept } = filter(process, data, probes, start, keepAtS);
-  const [pull, weight] = [new Float64Array(size), zeros(size, size)];
+  const [pull, weight] = [vector(size), zeros(size, size)];
   const fits = new Array<DatumFit>(data.length);
   const evidence: StepEvidence[] = [];
   const states: Float64Array[] = [];
@@ -205,7 +204,7 @@ export function smooth(
     for (const { index, residual, precision } of backward) fits[index] = { residual, precision, state };
     states[s] = state;
 
-    const [energy, freedom] = [new Float64Array(size), new Float64Array(size)];
+    const [energy, freedom] = [vector(size), vector(size)];
     for (let i = 2 * process.smoothCount; i < size; i++) {
       energy[i] = state[i] * pull[i];
       freedom[i] = transition.push[i] * weight.data[i * (size + 1)];
@@ -216,7 +215,7 @@ export function smooth(
   }
 
   // So far each state holds only its own step's push.
-  const carried = start ? apply(start.covariance, pull) : new Float64Array(size);
+  const carried = start ? apply(start.covariance, pull) : vector(size);
   if (start) addAt(carried, 0, 1, start.mean, 0, size);
   for (const [s, state] of states.entries()) {
     steps[s].transition.move(carried);

@@ -1,16 +1,5 @@
-import {
-  addMatrix,
-  addProducts,
-  applyTransposed,
-  cholesky,
-  copy,
-  type Matrix,
-  mirror,
-  solveFactored,
-  solveLowerRows,
-  times,
-  timesTransposed,
-} from "./dense.js";
+import { addMatrix, applyTransposed, cholesky, copy, type Matrix, solveFactored, solveLowerRows } from "./dense.js";
+import { addProducts, times, timesTransposed } from "./products.js";
 
 /** data = kernel · x + an error whose covariance is `noise`, for a departure x from the first guess. */
 export interface LinearProblem {
@@ -49,7 +38,6 @@ export function learnedFactor({ response, lower }: LinearSolution): Matrix {
 export function errorCovariance(covariance: Matrix, solution: LinearSolution): Matrix {
   const factor = learnedFactor(solution);
   const result = copy(covariance);
-  addProducts(result, -1, factor, factor, true);
-  mirror(result);
+  addProducts(result, -1, factor, factor);
   return result;
 }

@@ -1,15 +1,6 @@
-import {
-  addMatrix,
-  apply,
-  cholesky,
-  copy,
-  type Matrix,
-  solveLowerAt,
-  solveLowerRows,
-  timesTransposed,
-  zeros,
-} from "./dense.js";
+import { addMatrix, apply, cholesky, copy, type Matrix, solveLower, solveLowerRows, zeros } from "./dense.js";
 import { eigenvectors } from "./eigen.js";
+import { timesTransposed } from "./products.js";
 import { type LinearProblem, type LinearSolution, solveStatistical } from "./statistical.js";
 
 /** The parts of δ (eq. 24), as norms of whitened data. */
@@ -55,7 +46,7 @@ function spectrum(
   const lower = cholesky(noise);
   const [white, whiteData] = [copy(kernel), data.slice()];
   solveLowerRows(lower, white);
-  solveLowerAt(lower, whiteData);
+  solveLower(lower, whiteData);
   const gram = timesTransposed(timesTransposed(white, inverseNorm), white);
   const { values, vectors } = eigenvectors(gram);
   return { values: values.map((value) => Math.max(value, 0)), parts: apply(vectors, whiteData) };

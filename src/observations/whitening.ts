@@ -1,14 +1,5 @@
-import {
-  addAt,
-  addRows,
-  cholesky,
-  dotAt,
-  type Matrix,
-  row,
-  solveLowerAt,
-  solveLowerRows,
-  zeros,
-} from "../inversion/dense.js";
+import { cholesky, dotAt, invertLower, type Matrix, zeros } from "../inversion/dense.js";
+import { addProducts, times } from "../inversion/products.js";
 import { hasConstant, type Track } from "./track.js";
 
 /**
@@ -19,9 +10,9 @@ export class Whitener {
   readonly size: number;
   /** Samples less constants. */
   readonly freedom: number;
+  /** Does both, to a column of values. */
+  readonly matrix: Matrix;
   private readonly lower: Matrix;
-  /** Orthonormal rows: the constants, whitened. */
-  private readonly constants: Matrix;
 
   /** @param covariance that of the track's own errors; its lower triangle is enough. */
   constructor(
@@ -29,40 +20,18 @@ export class Whitener {
     covariance: Matrix,
   ) {
     const { samples } = track;
-    this.size = samples.length;
+    const size = samples.length;
+    this.size = size;
     this.lower = cholesky(covariance);
+    this.matrix = invertLower(this.lower);
     const starts = hasConstant(track) ? [...samples.keys()].filter((i) => samples[i].arc !== samples[i - 1]?.arc) : [];
-    this.constants = { ...zeros(starts.length, this.size), rows: 0 };
-    const { data } = this.constants;
-    for (const [k, first] of starts.entries()) {
-      const at = k * this.size;
-      data.fill(1, at + first, at + this.size);
-      this.whiten(data, at, first);
-      const length = Math.sqrt(dotAt(data, at, data, at, this.size));
-      for (let i = at; i < at + this.size; i++) data[i] /= length;
-      this.constants.rows++;
-    }
-    this.freedom = this.size - starts.length;
-  }
-
-  /** In place, for the stretch of x that begins at `start` and is zero before its element `firstNonZero`. */
-  whiten(x: Float64Array, start: number, firstNonZero = 0): void {
-    const { size, constants } = this;
-    solveLowerAt(this.lower, x, start, firstNonZero);
-    for (let k = 0; k < constants.rows; k++) {
-      addAt(x, start, -dotAt(constants.data, k * size, x, start, size), constants.data, k * size, size);
-    }
-  }
-
-  /** The same for every column of a system at once, in its rows from `first`. */
-  whitenRows(system: Matrix, first: number): void {
-    const { columns, data } = system;
-    solveLowerRows(this.lower, system, first);
-    for (let k = 0; k < this.constants.rows; k++) {
-      const constant = row(this.constants, k);
-      const along = new Float64Array(columns);
-      addRows(along, 0, constant, this.size, system, first);
-      for (let i = 0; i < this.size; i++) addAt(data, (first + i) * columns, -constant[i], along, 0, columns);
+    this.freedom = size - starts.length;
+    for (const first of starts) {
+      const constant = zeros(1, size);
+      for (let i = 0; i < size; i++)
+        for (let j = first; j < size; j++) constant.data[i] += this.matrix.data[i * size + j];
+      const squared = dotAt(constant.data, 0, constant.data, 0, size);
+      addProducts(this.matrix, -1 / squared, constant, times(constant, this.matrix));
     }
   }
 

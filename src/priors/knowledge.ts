@@ -1,6 +1,7 @@
 import type { AirColumn } from "../atmosphere/column.js";
 import { HUMIDITY_AT, MOIST_COUNT, STATE_SIZE } from "../atmosphere/levels.js";
-import { dotAt, type Matrix, mirror, transpose, zeros } from "../inversion/dense.js";
+import { type Matrix, mirror, transpose, zeros } from "../inversion/dense.js";
+import { times, timesTransposed } from "../inversion/products.js";
 
 /** What is known of the air: the most probable state, and the covariance of its error. */
 export class Knowledge {
@@ -22,16 +23,20 @@ export class Knowledge {
     );
   }
 
-  /** The error of anything with these derivatives by the state. */
-  sigmaOf(gradient: Float64Array): number {
-    const { data } = this.covariance;
-    let variance = 0;
-    for (let i = 0; i < STATE_SIZE; i++) {
-      if (gradient[i])
-        variance +=
-          gradient[i] * (2 * dotAt(data, i * STATE_SIZE, gradient, 0, i) + data[i * (STATE_SIZE + 1)] * gradient[i]);
-    }
-    return Math.sqrt(Math.max(variance, 0));
+  /**
+   * The errors of things with these derivatives by the state.
+   * @returns a function that gives the error of any weighted sum of them.
+   */
+  errorsOf(gradients: Float64Array[]): (...weights: number[]) => number {
+    const rows = zeros(gradients.length, STATE_SIZE);
+    for (const [i, gradient] of gradients.entries()) rows.data.set(gradient, i * STATE_SIZE);
+    const { columns, data } = timesTransposed(times(rows, this.covariance), rows);
+    return (...weights) => {
+      let variance = 0;
+      for (let i = 0; i < weights.length; i++)
+        for (let j = 0; j < weights.length; j++) variance += weights[i] * weights[j] * data[i * columns + j];
+      return Math.sqrt(Math.max(variance, 0));
+    };
   }
 
   /** The error of a function of one level's temperature and specific humidity. */

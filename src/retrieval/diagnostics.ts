@@ -1,6 +1,6 @@
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { RAD_PER_DEG } from "../earth/constants.js";
-import { CONVERGED_SHARE } from "../field/convergence.js";
+import { convergedShare } from "../field/convergence.js";
 import { hasAzimuths } from "../field/eddy-view.js";
 import { addOuter, copy, inner, type Matrix, row } from "../inversion/dense.js";
 import { rms } from "../inversion/statistics.js";
@@ -8,7 +8,7 @@ import { azimuthDegOf, observationCount, UNITS } from "../observations/track.js"
 import type { Knowledge } from "../priors/knowledge.js";
 import type { RetrievalOptions } from "../schemas/retrieval-request.js";
 import type { Diagnostics, PassFit } from "../schemas/retrieval-result.js";
-import { precipitableWater } from "./column.js";
+import { columnOf } from "./column.js";
 import { errorOf } from "./estimate.js";
 import { describeBriefly, type OutputHeights } from "./profile.js";
 import { type SolvedWindow, understatement } from "./solve.js";
@@ -53,12 +53,8 @@ function describeUnevenness({
 }
 
 function describePrior(before: Knowledge, heights: OutputHeights): Diagnostics["prior"] {
-  const { valueMm, sigmaMm } = precipitableWater(before);
-  return {
-    ...describeBriefly(before, heights),
-    precipitableWaterMm: tidy(valueMm),
-    precipitableWaterSigmaMm: tidy(sigmaMm),
-  };
+  const { precipitableWaterMm, precipitableWaterSigmaMm } = columnOf(before);
+  return { ...describeBriefly(before, heights), precipitableWaterMm, precipitableWaterSigmaMm };
 }
 
 function describeMatrices(
@@ -88,7 +84,7 @@ export function describeDiagnostics(
   const passes = describePasses(solved);
   const errorAfter = (i: number) => errorOf(refractivity[i], after.air.refractivity[i], after.refractivitySigma[i]);
   return {
-    converged: solved.lastStep < CONVERGED_SHARE,
+    converged: solved.lastStep < convergedShare(field.timeline.layout.layered),
     iterations: solved.iterations,
     observationCount: passes.reduce((sum, pass) => sum + pass.observationCount, 0),
     chiSquare: tidy(misfit.chiSquare),

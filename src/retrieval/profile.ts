@@ -4,7 +4,7 @@ import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { vaporDensityGPerM3 } from "../atmosphere/moist-air.js";
 import type { Knowledge } from "../priors/knowledge.js";
 import type { Profile, WithoutPasses } from "../schemas/retrieval-result.js";
-import { describeColumn } from "./column.js";
+import { columnOf } from "./column.js";
 import { type Estimate, errorOf, saturationAt } from "./estimate.js";
 import { tidy } from "./tidy.js";
 
@@ -82,5 +82,5 @@ export const describeBriefly = (known: Knowledge, heights: OutputHeights): Witho
 
 export const describeWithoutPasses = (known: Knowledge, heights: OutputHeights): WithoutPasses => ({
   profile: describeBriefly(known, heights),
-  column: describeColumn({ refractivity: known.air.refractivity, air: known.air }, known),
+  column: columnOf(known),
 });

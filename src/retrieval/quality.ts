@@ -1,5 +1,5 @@
 import { RAD_PER_DEG } from "../earth/constants.js";
-import { CONVERGED_SHARE } from "../field/convergence.js";
+import { convergedShare } from "../field/convergence.js";
 import { DELAY_CONFLICT_SIGMAS } from "../field/review.js";
 import type { Knot } from "../field/timeline.js";
 import { reducedChiSquareLimit } from "../inversion/statistics.js";
@@ -27,7 +27,7 @@ function fitFlags({ fieldMisfit, lastStep, boundsSigma, priorDistanceSigma, wind
     ...above(
       "notConverged",
       100 * lastStep,
-      { degraded: 100 * CONVERGED_SHARE, rejected: 3 },
+      { degraded: 100 * convergedShare(window.overhead.layout.layered), rejected: 3 },
       "The last step still changed N by # %.",
     ),
     ...above(

@@ -2,17 +2,8 @@ import { trapezoidWeightsM } from "../atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { factorOfPaths } from "../field/basis.js";
 import type { FieldWindow } from "../field/windows.js";
-import {
-  addMatrix,
-  addProducts,
-  block,
-  copy,
-  type Matrix,
-  solveLowerRows,
-  times,
-  timesTransposed,
-  zeros,
-} from "../inversion/dense.js";
+import { addMatrix, block, copy, type Matrix, solveLowerRows, zeros } from "../inversion/dense.js";
+import { addProducts, times, timesTransposed } from "../inversion/products.js";
 
 const COARSEST_M = 20_000;
 const DEPTHS_M = trapezoidWeightsM(MOIST_LEVELS_M);

@@ -1,5 +1,6 @@
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { cholesky, invertFactored, type Matrix, zeros } from "../inversion/dense.js";
+import { cholesky, type Matrix, zeros } from "../inversion/dense.js";
+import { invertFactored } from "../inversion/products.js";
 import { mean, rms } from "../inversion/statistics.js";
 import { sobolevNorm } from "../inversion/tikhonov.js";
 

@@ -1,5 +1,5 @@
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { CONVERGED_SHARE, Damping, largestStep } from "../field/convergence.js";
+import { convergedShare, Damping, largestStep } from "../field/convergence.js";
 import type { Reading } from "../field/delays.js";
 import { hasAzimuths } from "../field/eddy-view.js";
 import type { TrackFit } from "../field/residual-tests.js";
@@ -15,13 +15,12 @@ import {
   copy,
   dotAt,
   inner,
-  invertFactored,
   type Matrix,
   row,
   solveLowerRows,
-  timesTransposed,
   zeros,
 } from "../inversion/dense.js";
+import { invertFactored, times, timesTransposed } from "../inversion/products.js";
 import { reduce } from "../inversion/reduce.js";
 import { learnedFactor } from "../inversion/statistical.js";
 import { clamp } from "../inversion/statistics.js";
@@ -105,7 +104,10 @@ function linearise(
         line[LEVEL_COUNT + k] = (seen - above) * Math.sqrt(window.variances[partOfMode[k]]);
       }
     }
-    weighed.whitener.whitenRows(system, start);
+    system.data.set(
+      times(weighed.whitener.matrix, block(system, start, start + track.samples.length)).data,
+      start * width,
+    );
     start += track.samples.length;
   }
   if (delay) {
@@ -155,7 +157,7 @@ export function fitTikhonov(
     const solution = solveTikhonov(problem, norm, { ...stated, leastAlpha, outsideSquared });
     const refractivity = firstGuess.map((n, i) => clamp(n + solution.departure[i], 0.3 * n, 2 * n));
     const lastStep = largestStep(here, refractivity);
-    if (lastStep >= CONVERGED_SHARE && iterations < maxIterations) {
+    if (lastStep >= convergedShare(window.overhead.layout.layered) && iterations < maxIterations) {
       here = damping.next(here, refractivity, lastStep);
       continue;
     }

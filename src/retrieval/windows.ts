@@ -1,6 +1,6 @@
 import type { Field, Sweep } from "../field/field.js";
 import { solveField } from "../field/solve.js";
-import { FieldWindow } from "../field/windows.js";
+import { FieldWindow, windowProbe } from "../field/windows.js";
 import type { Probe, Smoothed } from "../inversion/smoother.js";
 import type { Climatology } from "../priors/climatology.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
@@ -41,17 +41,17 @@ export function solveFrames(
   maxIterations?: number,
   others = (): Probe[] => [],
 ): SolvedFrames {
-  for (const { timesS } of frames) field.timeline.over(timesS);
-  const iterations = solveField(field, maxIterations);
-  const windows = frames.map(({ timesS }) => new FieldWindow(field, timesS));
-  const probes = windows.map(({ probe }) => probe);
-  const sweep = field.sweep([...probes, ...others()]);
+  const probes = frames.map(({ timesS }) => windowProbe(field.timeline, timesS));
+  // A single window costs next to nothing to carry through every sweep; many are better asked for once.
+  const carried = field.timeline.onlyS === undefined ? [] : probes;
+  const { sweep: last, iterations } = solveField(field, carried, maxIterations);
+  const sweep = carried === probes ? last : field.sweep([...probes, ...others()]);
   const withoutPasses = field.sweepWithoutPasses(probes);
-  const shares = frames.map(({ holds }, i) => ({
+  const shares = frames.map(({ holds, timesS }, i) => ({
     field,
     sweep,
     iterations,
-    window: windows[i],
+    window: new FieldWindow(field, timesS),
     answer: sweep.answers[i],
     answerWithoutPasses: withoutPasses?.answers[i],
     holds,

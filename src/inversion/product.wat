@@ -1,0 +1,78 @@
+;; C += factor · A B, in tiles of four rows by four columns that stay in SIMD registers.
+;; Addresses and steps are in bytes. B and C are row after row; A may be read across or down.
+;; A tile may reach past a matrix: it reads and writes back up to three rows beyond C, so leave that room.
+(module
+  (memory (export "memory") 16)
+
+  (func (export "addProduct")
+    (param $c i32) (param $factor f64)
+    (param $a i32) (param $aRowStep i32) (param $aInnerStep i32)
+    (param $b i32)
+    (param $rows i32) (param $inner i32) (param $columns i32)
+    (local $width i32) (local $column i32) (local $left i32) (local $pa i32) (local $pb i32) (local $pc i32)
+    (local $step2 i32) (local $step3 i32)
+    (local $f v128) (local $x v128) (local $bl v128) (local $br v128)
+    (local $l0 v128) (local $r0 v128) (local $l1 v128) (local $r1 v128)
+    (local $l2 v128) (local $r2 v128) (local $l3 v128) (local $r3 v128)
+
+    (local.set $f (f64x2.splat (local.get $factor)))
+    (local.set $width (i32.shl (local.get $columns) (i32.const 3)))
+    (local.set $step2 (i32.shl (local.get $aRowStep) (i32.const 1)))
+    (local.set $step3 (i32.add (local.get $step2) (local.get $aRowStep)))
+    (loop $eachRowTile
+      (local.set $column (i32.const 0))
+      (loop $eachColumnTile
+        (local.set $l0 (local.tee $r0 (local.tee $l1 (local.tee $r1
+          (local.tee $l2 (local.tee $r2 (local.tee $l3 (local.tee $r3 (v128.const f64x2 0 0)))))))))
+        (local.set $pa (local.get $a))
+        (local.set $pb (i32.add (local.get $b) (local.get $column)))
+        (local.set $left (local.get $inner))
+        (loop $eachTerm
+          (local.set $bl (v128.load (local.get $pb)))
+          (local.set $br (v128.load offset=16 (local.get $pb)))
+          (local.set $x (v128.load64_splat (local.get $pa)))
+          (local.set $l0 (f64x2.add (local.get $l0) (f64x2.mul (local.get $x) (local.get $bl))))
+          (local.set $r0 (f64x2.add (local.get $r0) (f64x2.mul (local.get $x) (local.get $br))))
+          (local.set $x (v128.load64_splat (i32.add (local.get $pa) (local.get $aRowStep))))
+          (local.set $l1 (f64x2.add (local.get $l1) (f64x2.mul (local.get $x) (local.get $bl))))
+          (local.set $r1 (f64x2.add (local.get $r1) (f64x2.mul (local.get $x) (local.get $br))))
+          (local.set $x (v128.load64_splat (i32.add (local.get $pa) (local.get $step2))))
+          (local.set $l2 (f64x2.add (local.get $l2) (f64x2.mul (local.get $x) (local.get $bl))))
+          (local.set $r2 (f64x2.add (local.get $r2) (f64x2.mul (local.get $x) (local.get $br))))
+          (local.set $x (v128.load64_splat (i32.add (local.get $pa) (local.get $step3))))
+          (local.set $l3 (f64x2.add (local.get $l3) (f64x2.mul (local.get $x) (local.get $bl))))
+          (local.set $r3 (f64x2.add (local.get $r3) (f64x2.mul (local.get $x) (local.get $br))))
+          (local.set $pa (i32.add (local.get $pa) (local.get $aInnerStep)))
+          (local.set $pb (i32.add (local.get $pb) (local.get $width)))
+          (br_if $eachTerm (local.tee $left (i32.sub (local.get $left) (i32.const 1)))))
+
+        ;; The masks keep the columns that lie within C.
+        (local.set $x (i32x4.splat (i32.sub (local.get $width) (local.get $column))))
+        (local.set $bl (i32x4.gt_s (local.get $x) (v128.const i32x4 0 0 8 8)))
+        (local.set $br (i32x4.gt_s (local.get $x) (v128.const i32x4 16 16 24 24)))
+        (local.set $pc (i32.add (local.get $c) (local.get $column)))
+        (v128.store (local.get $pc) (f64x2.add (v128.load (local.get $pc))
+          (v128.and (local.get $bl) (f64x2.mul (local.get $f) (local.get $l0)))))
+        (v128.store offset=16 (local.get $pc) (f64x2.add (v128.load offset=16 (local.get $pc))
+          (v128.and (local.get $br) (f64x2.mul (local.get $f) (local.get $r0)))))
+        (local.set $pc (i32.add (local.get $pc) (local.get $width)))
+        (v128.store (local.get $pc) (f64x2.add (v128.load (local.get $pc))
+          (v128.and (local.get $bl) (f64x2.mul (local.get $f) (local.get $l1)))))
+        (v128.store offset=16 (local.get $pc) (f64x2.add (v128.load offset=16 (local.get $pc))
+          (v128.and (local.get $br) (f64x2.mul (local.get $f) (local.get $r1)))))
+        (local.set $pc (i32.add (local.get $pc) (local.get $width)))
+        (v128.store (local.get $pc) (f64x2.add (v128.load (local.get $pc))
+          (v128.and (local.get $bl) (f64x2.mul (local.get $f) (local.get $l2)))))
+        (v128.store offset=16 (local.get $pc) (f64x2.add (v128.load offset=16 (local.get $pc))
+          (v128.and (local.get $br) (f64x2.mul (local.get $f) (local.get $r2)))))
+        (local.set $pc (i32.add (local.get $pc) (local.get $width)))
+        (v128.store (local.get $pc) (f64x2.add (v128.load (local.get $pc))
+          (v128.and (local.get $bl) (f64x2.mul (local.get $f) (local.get $l3)))))
+        (v128.store offset=16 (local.get $pc) (f64x2.add (v128.load offset=16 (local.get $pc))
+          (v128.and (local.get $br) (f64x2.mul (local.get $f) (local.get $r3)))))
+        (br_if $eachColumnTile
+          (i32.lt_s (local.tee $column (i32.add (local.get $column) (i32.const 32))) (local.get $width))))
+
+      (local.set $a (i32.add (local.get $a) (i32.shl (local.get $aRowStep) (i32.const 2))))
+      (local.set $c (i32.add (local.get $c) (i32.shl (local.get $width) (i32.const 2))))
+      (br_if $eachRowTile (i32.gt_s (local.tee $rows (i32.sub (local.get $rows) (i32.const 4))) (i32.const 0))))))
