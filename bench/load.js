@@ -48,3 +48,10 @@ export function residentMb(pid) {
     return 0;
   }
 }
+
+/** User and system time of a process, or of its children that have ended. /proc counts in ticks of 10 ms. */
+export function cpuMs(pid, ofEndedChildren = false) {
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
+  const at = ofEndedChildren ? 13 : 11;
+  return 10 * (Number(fields[at]) + Number(fields[at + 1]));
+}

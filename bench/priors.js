@@ -1,20 +1,13 @@
 // Processor time of a retrieval as more priors are used in turn than a worker holds. Needs Linux's /proc.
-import { readFileSync } from "node:fs";
 import { clientOf, example, exampleBytes } from "../test/support/client.js";
 import { cleanUp } from "../test/support/service.js";
 import { childrenOf, startStack } from "../test/support/stack.js";
-import { median, post, row, usedBytes } from "./load.js";
+import { cpuMs, median, post, row, usedBytes } from "./load.js";
 
 /** A worker holds about 125 by their seasons, and 50 whole. */
 const PRIOR_COUNT = 200;
 const ASCENT_COUNT = 600;
 const ROUNDS = 3;
-
-/** User and system time, in the kernel's ticks of 10 ms. */
-function cpuMs(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
-  return 10 * (Number(fields[11]) + Number(fields[12]));
-}
 
 /** The example's ascents, spread over the year and made to differ. */
 function ascents() {

@@ -6,10 +6,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
-import { Damage } from "../dist/formats/columns/damage.js";
-import { LineReader } from "../dist/formats/columns/line-reader.js";
-import { ObservationHeader } from "../dist/formats/rinex/observation-header.js";
-import { readEpochs } from "../dist/formats/rinex/observations.js";
 import { processRinex } from "../dist/gnss/process.js";
 import { median } from "../dist/inversion/statistics.js";
 import {
@@ -21,29 +17,13 @@ import {
   rms,
   withoutPreciseProducts,
 } from "../test/support/gnss/days.js";
+import { readRecording } from "../test/support/gnss/pieces.js";
 import { observationLines, toFile } from "../test/support/gnss/write.js";
+import { rtklibDay } from "./rtklib.js";
 
 const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const TELL_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error("kB",process.resourceUsage().maxRSS))';
 const ROUNDS = 3;
-
-const rtklibSettings = (antex) => `pos1-posmode=ppp-static
-pos1-frequency=l1+2
-pos1-elmask=10
-pos1-tidecorr=on
-pos1-ionoopt=dual-freq
-pos1-tropopt=est-ztd
-pos1-sateph=precise
-pos1-posopt1=on
-pos1-posopt2=on
-pos1-posopt3=on
-pos1-navsys=1
-pos2-armode=off
-out-solformat=xyz
-ant1-anttype=*
-file-satantfile=${antex}
-file-rcvantfile=${antex}
-`;
 
 function timed(command, args) {
   const start = performance.now();
@@ -59,25 +39,6 @@ function race(commands) {
   return commands.map((_, i) => ({ seconds: middle(i, "seconds"), megabytes: middle(i, "megabytes") }));
 }
 
-/** A compact file as plain RINEX, which rnx2rtkp needs. `retime` turns each epoch's time into any number of times. */
-function plainObservations(bytes, systems, retime) {
-  const lines = new LineReader(gunzipSync(bytes));
-  const header = new ObservationHeader(lines);
-  const epochs = Array.from(readEpochs(lines, header, new Damage()), ({ gpsS, records }) => {
-    const kept = records.filter(({ satellite }) => systems.includes(satellite[0]));
-    const copies = kept.map(({ satellite, values, lossOfLock }) => ({
-      satellite,
-      values: Array.from(values, (value) => value || undefined),
-      lostLock: lossOfLock.some((flags) => flags & 1),
-    }));
-    return retime(gpsS).map((timeS) => ({ gpsS: timeS, records: copies }));
-  });
-  const { markerName, antennaType, offsetEastNorthUpM, approximatePositionM } = header.setup;
-  const types = Object.fromEntries([...systems].map((system) => [system, header.typesOf(system)]));
-  const fields = { markerName, antennaType, antennaHeightM: offsetEastNorthUpM[2], positionM: approximatePositionM };
-  return toFile("", observationLines({ ...fields, types, timeSystem: "GPS" }, epochs.flat())).bytes;
-}
-
 function measureSpeed(gnssDir, scratch) {
   const paths = pathsOf(gnssDir, "ESBC");
   const packed = (pattern) => readFileSync(paths.find((path) => pattern.test(path)));
@@ -85,43 +46,34 @@ function measureSpeed(gnssDir, scratch) {
     writeFileSync(join(scratch, name), bytes);
     return join(scratch, name);
   };
-  const plain = (name, pattern) => save(name, gunzipSync(packed(pattern)));
   const ours = (...args) => [
     process.execPath,
     ["--import", TELL_MEMORY, CLI, "rinex", ...args, "-o", join(scratch, "day.json")],
   ];
-  const antex = plain("igs.atx", /atx/);
+  const antex = save("igs.atx", gunzipSync(packed(/atx/)));
   const row = (name, { seconds, megabytes }, base, target) =>
     console.log(
       `${name.padEnd(46)} ${seconds.toFixed(2).padStart(6)} s  ${(seconds / base.seconds).toFixed(2).padStart(5)}×  ${megabytes ? `${megabytes.toFixed(0)} MB` : ""}  ${target}`,
     );
 
-  if (spawnSync("rnx2rtkp", ["-?"]).error)
-    console.log("rnx2rtkp (Debian's rtklib) is not installed: its rows are skipped.");
-  else {
-    const observations = save(
-      "esbc.rnx",
-      plainObservations(packed(/crx/), "CEGJRS", (gpsS) => [gpsS]),
-    );
-    const products = [
-      plain("esbc.nav", /MN/),
-      plain("176.sp3", /1760000.*SP3/),
-      plain("177.sp3", /1770000.*SP3/),
-      plain("177.clk", /CLK/),
-    ];
-    const settings = ["-k", save("ppp.conf", rtklibSettings(antex)), "-o", join(scratch, "day.pos")];
+  const reference = rtklibDay(gnssDir, scratch);
+  if (reference) {
     const [rtklib, all, broadcast] = race([
-      ["rnx2rtkp", [...settings, observations, ...products]],
+      reference.command,
       ours(...paths),
       ours(...paths.filter((path) => !/SP3|CLK/.test(path))),
     ]);
-    const solved = readFileSync(join(scratch, "day.pos"), "utf8").match(/^[^%\s]/gm)?.length ?? 0;
-    if (solved < 2800) throw new Error(`rnx2rtkp solved only ${solved} epochs, so its time means nothing.`);
+    reference.check();
     row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
     row("raysonde rinex: three systems, packed files", all, rtklib, "(target at most 1×, 300 MB)");
     row("The same from the navigation file alone", broadcast, rtklib, "");
   }
 
+  const { header, epochs } = readRecording(packed(/crx/), "G");
+  const retimed = (retime) => {
+    const copies = epochs.flatMap(({ gpsS, records }) => retime(gpsS).map((timeS) => ({ gpsS: timeS, records })));
+    return toFile("", observationLines(header, copies)).bytes;
+  };
   // The same day again and again, each with its own products; the manoeuvre flag keeps the orbits of two days apart.
   const days = Array.from({ length: 10 }, (_, back) => {
     const redated = (pattern) =>
@@ -131,11 +83,11 @@ function measureSpeed(gnssDir, scratch) {
     const orbits = redated(/1770000.*SP3/).replace(/^\*[^*]*/m, (first) =>
       first.replace(/^P.*/gm, (line) => `${line.padEnd(78)}M`),
     );
-    const observations = plainObservations(packed(/crx/), "G", (gpsS) => [gpsS - back * 86_400]);
+    const observations = retimed((gpsS) => [gpsS - back * 86_400]);
     return [save(`${back}.rnx`, observations), save(`${back}.sp3`, orbits), save(`${back}.clk`, redated(/CLK/))];
   });
   const tenfold = (gpsS) => Array.from({ length: 10 }, (_, i) => gpsS + 3 * i);
-  const dense = save("dense.rnx", plainObservations(packed(/crx/), "G", tenfold));
+  const dense = save("dense.rnx", retimed(tenfold));
   const [one, denser, longer] = race([
     ours(...days[0], antex),
     ours(...days[0].with(0, dense), antex),

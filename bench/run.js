@@ -1,6 +1,6 @@
-// npm run bench [-- retrieval | http | rinex | pressure | priors]
+// npm run bench [-- retrieval | http | rinex | station | pressure | priors]
 const wanted = process.argv.slice(2);
-for (const name of wanted.length ? wanted : ["retrieval", "http", "rinex", "pressure", "priors"]) {
+for (const name of wanted.length ? wanted : ["retrieval", "http", "rinex", "station", "pressure", "priors"]) {
   console.log(`\n${name}`);
   await (await import(`./${name}.js`)).run();
 }
