@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
 import { isoUtc } from "../formats/text/calendar.js";
+import { CENTRE_PATTERN } from "../schemas/centre.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { RenderQuery } from "../schemas/formats.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
@@ -68,6 +69,11 @@ const writersOf = (kind: string): Partial<Record<Format, Writer<never>>> => ({
   ...WRITERS[kind as keyof Results],
 });
 
+function checked(query: RenderQuery): RenderQuery {
+  if (query.centre === undefined || new RegExp(CENTRE_PATTERN).test(query.centre)) return query;
+  throw InputError.at("/centre", "Expected three or four capitals or digits, as in NGA1.");
+}
+
 /** The formats of a kind of job, JSON first. Every kind has JSON. */
 export const formatsOf = (kind: string): Format[] => Object.keys(writersOf(kind)) as Format[];
 
@@ -81,15 +87,18 @@ export async function renderResult(
   const formats = formatsOf(kind);
   const write = formats.includes(format) && writersOf(kind)[format];
   if (!write) throw new InputError(`A result of kind ${kind} has no format ${format}; it has ${formats.join(", ")}.`);
-  return Buffer.from(await write(result as never, query));
+  return Buffer.from(await write(result as never, checked(query)));
 }
 
 /** Windows of any number of stations as one file. Spans of one station are joined, and the later in the list wins a time. */
-export const renderStations = async (
+export async function renderStations(
   spans: readonly StationSpan[],
   format: StationFormat,
   query: RenderQuery = {},
-): Promise<Buffer> => Buffer.from(await STATION_WRITERS[format](spans, query));
+): Promise<Buffer> {
+  if (STATION_FORMATS.includes(format)) return Buffer.from(await STATION_WRITERS[format](spans, checked(query)));
+  throw new InputError(`Stations have no format ${format}; they have ${STATION_FORMATS.join(", ")}.`);
+}
 
 /** A name to save a result under, as in ESBC-20200625T1300Z.nc. It is safe in a header and on any file system. */
 export function resultFileName(kind: string, result: unknown, format: Format): string {

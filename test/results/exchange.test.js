@@ -309,6 +309,7 @@ describe("many stations", () => {
     const sinex = await text(spans, "sinex");
     expect(new Set(readSinex(sinex, "TROP/SOLUTION")["*STATION__"]).size).toBe(ids.length);
     expect(content + sinex).toMatch(/^[ -~\n]+$/);
+    await expect(renderStations(spans, "sinex", { centre: "a\nb" })).rejects.toThrow(/\/centre/);
     await expect(renderStations(spans, "netcdf")).rejects.toThrow(/holds one station, and these are 6/);
   });
 });
