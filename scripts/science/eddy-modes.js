@@ -25,11 +25,11 @@ const slope = (sigma, depthM, lifetimeS) => ({
   across: (a, b, cosine, lagS) => 1e-10 * a * b * cosine * Math.exp(-lagS / lifetimeS),
 });
 
-const MOIST_SLOPE = slope((heightM) => 0.035 * eddyShape(heightM), 2500, 4 * HOUR_S);
+const MOIST_SLOPE = slope((heightM) => 0.04 * eddyShape(heightM), 2500, 4 * HOUR_S);
 const DRY_SLOPE = slope((heightM) => 0.7 * Math.exp(-heightM / 7500), Number.POSITIVE_INFINITY, 12 * HOUR_S);
 const [LARGE, MIDDLE, SMALL] = [
-  eddies(0.085, 200_000, LARGE_DEPTH_M),
-  eddies(0.032, 40_000, 800),
+  eddies(0.105, 200_000, LARGE_DEPTH_M),
+  eddies(0.04, 40_000, 800),
   eddies(0.01, 8000, 400),
 ];
 
