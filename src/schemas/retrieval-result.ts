@@ -52,8 +52,6 @@ export const Column = Closed({
   waterAbove1500SigmaMm: Optional(sigma),
 });
 export type Column = Type.Static<typeof Column>;
-/** The values that the results of every release have. */
-export type CommonColumnKey = { [Key in keyof Column]-?: undefined extends Column[Key] ? never : Key }[keyof Column];
 
 export const WithoutPasses = Closed(
   {

@@ -1,5 +1,5 @@
 /** What the page shows, as the part of its address after the # names it. */
-export interface Address {
+interface Address {
   job?: string;
   station?: string;
   /** The middle of one window of that job or station. */
