@@ -190,6 +190,10 @@ export function advanceStation(
     const detail = `The piece starts before ${formatUnix(openFromUnixS(before, windowS))}. Before that time it gives only the windows that were missing, or that it makes clearly more accurate.`;
     step.note({ code: "latePiece", effect: "note", detail });
   }
+  if (piece && !piece.span && tail?.span && (piece.sideSpan?.fromUnixS ?? ALWAYS) < tailFromS) {
+    const detail = `The windows before ${formatUnix(tailFromS + LEAD_IN_S)} can no longer be revised. To use earlier messages or readings, post them with their observations.`;
+    step.note({ code: "lateReadings", effect: "note", detail });
+  }
   const solvedHoursUnixS = [...step.solvedHours].filter((hourS) => hourS >= tailFromS).sort((a, b) => a - b);
   const endS = (state.newestUnixS ?? -ALWAYS) + 1;
   const sideEndS = tail?.sideSpan?.untilUnixS ?? -ALWAYS;

@@ -3,10 +3,11 @@ import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import { EVERYTHING } from "../formats/columns/extent.js";
-import { Findings } from "../gnss/findings.js";
+import { Findings, quoteName } from "../gnss/findings.js";
 import { type GnssFile, readInputs } from "../gnss/inputs.js";
 import { checkTracks } from "../gnss/positioning/coverage.js";
 import type { Product } from "../gnss/products/product.js";
+import { MOST_DAYS } from "../gnss/receiver/observation-log.js";
 import { siteOf } from "../gnss/receiver/occupations.js";
 import { buildTracks } from "../gnss/receiver/tracks.js";
 import type { Flag } from "../schemas/retrieval-result.js";
@@ -54,9 +55,13 @@ export function readFilesPost(files: readonly GnssFile[], stationId: string, now
   const logs = inputs.occupations
     .map(({ log }) => log)
     .filter(({ setup }) => siteOf(setup.markerName) === siteOf(chosen.setup?.markerName ?? ""))
-    .filter((log) => Math.abs(log.firstGpsS - chosen.firstGpsS) < 16 * SECONDS_PER_DAY)
+    .filter((log) => Math.abs(log.firstGpsS - chosen.firstGpsS) < MOST_DAYS * SECONDS_PER_DAY)
     .sort((a, b) => a.firstGpsS - b.firstGpsS);
   const flags = findings.all.filter(({ code }) => code !== "antennaMoved");
+  for (const { name } of inputs.backgroundFiles ?? []) {
+    const detail = `${quoteName(name)} was left out. Post weather models and radiosondes to /v1/products.`;
+    flags.push({ code: "fileLeftOut", effect: "note", detail });
+  }
   if (chosen.setup) {
     const { timeline, tracks, lacks } = buildTracks(chosen);
     checkTracks(timeline, tracks, lacks);

@@ -32,7 +32,7 @@ function joined(pieces: Observations[]): Observations[] {
 /** The spans for which these pieces may need products. */
 export function spansToSolve({ tail }: StationState, pieces: Observations[]): Span[] {
   const spans: Span[] = [];
-  const all = [tail, ...pieces].flatMap((part) => (part?.kind === "receiver" && part.span) || []);
+  const all = [tail, ...pieces].flatMap((part) => part?.span ?? []);
   for (const span of all.sort((a, b) => a.fromUnixS - b.fromUnixS)) {
     const last = spans.at(-1);
     if (last && overlapS(last, span) > -NEAR_S) last.untilUnixS = Math.max(last.untilUnixS, span.untilUnixS);

@@ -6,7 +6,7 @@ import type { SeriesWindow } from "../schemas/series.js";
 import type { StationWindow, WindowSummary } from "../schemas/station.js";
 import { type Notice, overlapS, SLIVER_S, type Solved, type Span } from "./observations.js";
 
-/** A window past revision is replaced only for an error that is smaller by this factor. */
+/** An error that differs by less than this factor is no reason to replace a window past revision. */
 const CLEAR_GAIN = 0.85;
 
 export const spanOfWindow = ({ start, end }: Pick<SeriesWindow, "start" | "end">): Span => ({
@@ -51,18 +51,23 @@ export function windowsOf(
   });
 }
 
+const rankOf = ({ productGrade = "final" }: StationWindow): number => PRODUCT_GRADES.indexOf(productGrade);
+
 /** Whether a window from a late piece should take the place of the stored one. */
 export function improves(late: StationWindow, stored: StationWindow): boolean {
-  const errorM = ({ quality, column }: StationWindow) =>
-    quality.grade === "rejected" ? Number.POSITIVE_INFINITY : column.zenithTotalDelaySigmaM;
-  return errorM(late) < CLEAR_GAIN * errorM(stored);
+  const [isRejected, wasRejected] = [late, stored].map(({ quality }) => quality.grade === "rejected");
+  if (isRejected || wasRejected) return !isRejected;
+  const [delay, water] = (["zenithTotalDelaySigmaM", "precipitableWaterSigmaMm"] as const).map(
+    (key) => late.column[key] / stored.column[key],
+  );
+  if (water < CLEAR_GAIN) return true;
+  return (delay < CLEAR_GAIN || rankOf(late) < rankOf(stored)) && Math.max(delay, water) < 1 / CLEAR_GAIN;
 }
 
 /** Whether a revision has no more observations, and poorer products: the better ones came with an earlier post. */
 export function isStepBack(revised: StationWindow, stored: StationWindow): boolean {
-  const rank = ({ productGrade = "final" }: StationWindow) => PRODUCT_GRADES.indexOf(productGrade);
   const hasMore = revised.zenithDelay.time.length > stored.zenithDelay.time.length + 1;
-  return rank(revised) > rank(stored) && !hasMore && !improves(revised, stored);
+  return rankOf(revised) > rankOf(stored) && !hasMore && !improves(revised, stored);
 }
 
 export function summariseWindow({ time, start, end, quality, column }: StationWindow): Omit<WindowSummary, "revision"> {

@@ -7,6 +7,7 @@ import { clientOf, example, exampleBytes } from "../support/client.js";
 import { filesOf } from "../support/gnss/days.js";
 import { piecesOf, readRecording, reversedInGroups } from "../support/gnss/pieces.js";
 import { makeScene } from "../support/gnss/scene.js";
+import { describeWithModelTools, era5 } from "../support/models.js";
 import { cleanUp, raysonde, until } from "../support/service.js";
 import { describeWithShared, sharedPath } from "../support/shared.js";
 import { startStack, startWorker, withRedis } from "../support/stack.js";
@@ -150,6 +151,22 @@ describe("stations over HTTP", () => {
     const whole = processRinex([observations, orbits, clocks, antennas], { windowS: 3600 }).windows;
     expect(differences(await windowsOf(bob, "W"), whole).delayMm).toBeLessThan(0.2);
     expect(codesOf(await bob.list("/v1/stations/W"))).not.toContain("hoursWaiting");
+  });
+});
+
+describeWithModelTools("a station with a stored weather model", () => {
+  it("revises its open windows when the model comes, from RINEX and from JSON alike", async () => {
+    const { observations, orbits, clocks, antennas } = makeScene({ hours: 1 }).files;
+    await post(ann, "R", [observations, orbits, clocks, antennas]);
+    await run(ann, "/v1/products", [orbits, clocks, antennas]);
+    const [{ station, zenithDelay }] = await windowsOf(ann, "R");
+    const zenithDelays = zenithDelay.time.map((time, i) => ({ time, totalM: zenithDelay.totalM[i], sigmaM: 0.005 }));
+    await post(ann, "J", { station, passes: [], zenithDelays });
+    const sigmasMm = () =>
+      Promise.all(["R", "J"].map(async (id) => (await windowsOf(ann, id))[0].column.precipitableWaterSigmaMm));
+    expect(Math.min(...(await sigmasMm()))).toBeGreaterThan(2);
+    await run(ann, "/v1/products", [era5()]);
+    await until(async () => Math.max(...(await sigmasMm())) < 1.5);
   });
 });
 

@@ -64,6 +64,18 @@ describe("a station that is given RINEX pieces", () => {
     expect(differences(station.windows.slice(0, 1), whole).delayMm).toBeLessThan(3);
   });
 
+  it("replaces a closed window when its hour is posted again with more to go on", () => {
+    const station = stationAfter([during(0, HOURS)]);
+    const [before] = station.windows;
+    const reading = [scene.truth.pressureHpa, scene.truth.temperatureK - 273.15, scene.truth.relativeHumidityPct];
+    const readings = [0, 1800, 3000].map((sinceS) => [START_GPS_S + sinceS, ...reading]);
+    const weather = toFile("hour.met", meteorologicalLines("DEMO", scene.truth.ellipsoidHeightM, readings));
+    expect(station.post([weather]).codes).toContain("lateReadings");
+    expect(station.windows[0]).toBe(before);
+    station.post([hourly[0], weather]);
+    expect(station.windows[0].column.precipitableWaterSigmaMm).toBeLessThan(before.column.precipitableWaterSigmaMm / 2);
+  });
+
   it("keeps pieces that come before their orbits, also beyond its tail, and solves them when those come", () => {
     const station = new TestStation();
     const steps = hourly.map((piece) => station.post([piece]));

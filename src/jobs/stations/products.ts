@@ -1,4 +1,5 @@
-// The stored products of a station's job. They are parsed once in a sandbox, and serve every station from then on.
+// The stored products of a station's job. They are read once in a sandbox, and serve every station from then on.
+import type { NamedBytes } from "../../formats/text/decode.js";
 import { Findings } from "../../gnss/findings.js";
 import { readInputs } from "../../gnss/inputs.js";
 import type { Product } from "../../gnss/products/product.js";
@@ -10,35 +11,52 @@ import type { ProductRecord } from "../store/products.js";
 /** Of their packed size; parsed, they take a few times as much. */
 const MOST_CACHED_BYTES = 60e6;
 
-const parsed = new Map<string, { products: Product[]; sizeBytes: number }>();
-
-async function parse(context: RunContext, { id, name, file }: ProductRecord): Promise<Product[]> {
-  // The id is of the content, and the name may tell the grade.
-  const key = `${id} ${name}`;
-  const entry = parsed.get(key) ?? {
-    products: readInputs([await context.readFile(file)], undefined, new Findings()).products,
-    sizeBytes: file.sizeBytes,
-  };
-  parsed.delete(key);
-  let totalBytes = [...parsed.values()].reduce((sum, { sizeBytes }) => sum + sizeBytes, entry.sizeBytes);
-  for (const [oldest, { sizeBytes }] of parsed) {
-    if (totalBytes <= MOST_CACHED_BYTES) break;
-    parsed.delete(oldest);
-    totalBytes -= sizeBytes;
-  }
-  parsed.set(key, entry);
-  return entry.products;
+interface Opened {
+  products: Product[];
+  /** These are read anew for each station's place. */
+  backgrounds: NamedBytes[];
+  sizeBytes: number;
 }
 
-export async function productsFor(context: RunContext, spans: Span[]) {
+const opened = new Map<string, Opened>();
+
+async function open(context: RunContext, { id, name, kind, file }: ProductRecord): Promise<Opened> {
+  // The id is of the content, and the name may tell the grade.
+  const key = `${id} ${name}`;
+  let entry = opened.get(key);
+  if (!entry) {
+    const files = [await context.readFile(file)];
+    entry = { products: [], backgrounds: [], sizeBytes: file.sizeBytes };
+    if (kind === "background") entry.backgrounds = files;
+    else entry.products = readInputs(files, undefined, new Findings()).products;
+  }
+  opened.delete(key);
+  let totalBytes = [...opened.values()].reduce((sum, { sizeBytes }) => sum + sizeBytes, entry.sizeBytes);
+  for (const [oldest, { sizeBytes }] of opened) {
+    if (totalBytes <= MOST_CACHED_BYTES) break;
+    opened.delete(oldest);
+    totalBytes -= sizeBytes;
+  }
+  opened.set(key, entry);
+  return entry;
+}
+
+export async function productsFor(context: RunContext, spans: Span[], needsOrbits: boolean) {
   const records = new Map<string, ProductRecord>();
   const flags: Flag[] = [];
   for (const { fromUnixS, untilUnixS } of spans) {
-    const serving = await context.products.serving({ fromUnixS, toUnixS: untilUnixS });
-    for (const record of serving.products) records.set(record.id, record);
+    const span = { fromUnixS, toUnixS: untilUnixS };
+    const serving = needsOrbits ? await context.products.serving(span) : { products: [], flags: [] };
+    for (const record of [...serving.products, ...(await context.products.backgrounds(span))])
+      records.set(record.id, record);
     flags.push(...serving.flags);
   }
-  const products: Product[] = [];
-  for (const record of records.values()) products.push(...(await parse(context, record)));
-  return { products, flags, ids: [...records.keys()].sort() };
+  const all: Opened[] = [];
+  for (const record of records.values()) all.push(await open(context, record));
+  return {
+    products: all.flatMap(({ products }) => products),
+    backgrounds: all.flatMap(({ backgrounds }) => backgrounds),
+    ids: [...records.keys()].sort(),
+    flags,
+  };
 }

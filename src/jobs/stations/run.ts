@@ -50,7 +50,8 @@ export async function runStation({ request, files }: JobInput, context: RunConte
   const bringsProducts = !post || post.products.length > 0;
   const shelved = await shelf.take(bringsProducts ? [ALL_TIME] : (post?.pieces.flatMap((p) => p.sideSpan ?? []) ?? []));
   const pieces = [...shelved, ...(post?.pieces ?? [])];
-  const served = await productsFor(context, spansToSolve(before, pieces));
+  const needsOrbits = (pieces.length ? pieces : [before.tail]).some((part) => part?.kind === "receiver");
+  const served = await productsFor(context, spansToSolve(before, pieces), needsOrbits);
   const { prior, flags: priorFlags } = await priorOf(context, settings, [before.tail, ...pieces]);
   const basis = createHash("sha256").update(JSON.stringify([settings, served.ids, prior?.summary]));
   if (bringsProducts) for (const { bytes } of files) basis.update(bytes);
@@ -60,6 +61,7 @@ export async function runStation({ request, files }: JobInput, context: RunConte
     settings,
     prior,
     products: [...(post?.products ?? []), ...served.products],
+    storedBackgrounds: served.backgrounds,
     basis: basis.digest("base64url"),
   });
   const { windows, removedTimes } = await revise(context, advance);

@@ -21,12 +21,19 @@ export interface CodedSignal {
 }
 
 const HIGHEST_ORDER = 4;
+/** The ratio of two signals' steps is taken from about so many of them. */
+const RATIO_SAMPLES = 25;
 
-const differences = (values: number[]): number[] => values.map((value, i) => (i ? value - values[i - 1] : value));
+function differences(values: number[]): number[] {
+  const steps = values.slice();
+  for (let i = 1; i < steps.length; i++) steps[i] -= values[i - 1];
+  return steps;
+}
 
-function sums(values: number[]): number[] {
-  let sum = 0;
-  return values.map((value) => (sum += value));
+function sums(steps: number[]): number[] {
+  const values = steps.slice();
+  for (let i = 1; i < values.length; i++) values[i] += values[i - 1];
+  return values;
 }
 
 /** The guide's change from each of these times to the next; 0 where it lacks either. */
@@ -49,11 +56,18 @@ function bitsOf(values: number[]): number {
 
 function encode(signal: SignalTail, guide: SignalTail | undefined, epochOf: Map<number, number>): CodedSignal {
   const [steps, guided] = [differences(signal.counts), guideSteps(signal.gpsS, guide)];
-  const ratio = median(steps.map((step, i) => step / guided[i]).filter(Number.isFinite)) || 0;
+  const ratios: number[] = [];
+  for (let i = 1; i < steps.length; i += Math.ceil(steps.length / RATIO_SAMPLES))
+    if (guided[i]) ratios.push(steps[i] / guided[i]);
+  const ratio = median(ratios) || 0;
   let rests = steps.map((step, i) => step - Math.round(ratio * guided[i]));
   let order = 1;
-  for (let next = differences(rests); order < HIGHEST_ORDER && bitsOf(next) < bitsOf(rests); order++)
-    [rests, next] = [next, differences(next)];
+  for (let bits = bitsOf(rests); order < HIGHEST_ORDER; order++) {
+    const next = differences(rests);
+    const nextBits = bitsOf(next);
+    if (nextBits >= bits) break;
+    [rests, bits] = [next, nextBits];
+  }
   const epochs = differences(signal.gpsS.map((timeS) => epochOf.get(timeS) as number));
   return { epochs, ratio, order, rests, lostLockGpsS: signal.lostLockGpsS };
 }

@@ -36,10 +36,11 @@ export function solveReception(
   memory: Memory,
   settleBeforeUnixS?: number,
 ): Solved {
-  const { settings, stationId, prior } = context;
+  const { settings, stationId, prior, storedBackgrounds } = context;
   const run = (fromUnixS: number, { position, field }: Memory) =>
     processInputs(inputsFrom(fromUnixS), { ...rinexOptionsOf(settings), stationId }, new Findings(), {
       prior,
+      storedBackgrounds,
       known: position,
       state: field,
       settleBeforeUnixS,

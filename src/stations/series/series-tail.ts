@@ -1,8 +1,9 @@
-import { SECONDS_PER_DAY } from "../../earth/constants.js";
+import { BackgroundSearch } from "../../background/index.js";
 import { toEarthFixedM } from "../../earth/ellipsoid.js";
 import { parseTimeS } from "../../earth/iso-time.js";
 import { norm, subtract } from "../../earth/vector.js";
 import { screenAndAdvance } from "../../retrieval/series.js";
+import { BACKGROUND_REACH_S } from "../../schemas/background.js";
 import type { Station } from "../../schemas/fields.js";
 import type { SeriesRequest } from "../../schemas/series.js";
 import { checkSeriesRequest, spanOfSeries } from "../../validation/series.js";
@@ -16,7 +17,7 @@ const REACHES_S = {
   zenithDelays: [0, 0],
   gradients: [0, 0],
   surfaces: [WEATHER_LEAD_S, SIDE_REACH_S],
-  backgrounds: [SECONDS_PER_DAY / 2, SECONDS_PER_DAY / 2],
+  backgrounds: [BACKGROUND_REACH_S, BACKGROUND_REACH_S],
 };
 /** One observation in so many seconds is kept. The step rises only where a station's state would outgrow its limit. */
 const STEPS_S = [0.02, 1, 2, 5, 10, 30, 60, 120];
@@ -114,11 +115,15 @@ export class SeriesTail implements Observations {
     };
   }
 
-  solve({ stationId, settings, prior }: SolveContext, memory: Memory, settleBeforeUnixS?: number): Solved {
+  solve(context: SolveContext, memory: Memory, settleBeforeUnixS?: number): Solved {
+    const { stationId, settings, prior, storedBackgrounds = [] } = context;
     const { fragments, options: { windowS: _window, stepS: _step, ...own } = {}, ...rest } = this.data;
     const options = { ...own, ...seriesOptionsOf(settings) };
     const station = { ...rest.station, id: stationId };
-    const request = checkSeriesRequest({ ...rest, station, passes: joinFragments(fragments), options });
+    const backgrounds = rest.backgrounds?.length
+      ? rest.backgrounds
+      : new BackgroundSearch(station, this.span as Span, storedBackgrounds).backgrounds;
+    const request = checkSeriesRequest({ ...rest, station, backgrounds, passes: joinFragments(fragments), options });
     const { result, state } = screenAndAdvance(request, { prior, state: memory.field, settleBeforeUnixS });
     return { result, memory: { field: state } };
   }
