@@ -16,6 +16,8 @@ const ATTITUDE_SIGMA_M = 0.05;
 const PATH_PER_POSITION_ERROR = 0.17;
 /** Multipath near the horizon, which is too slow to show in differences. */
 const LEAST_NOISE_M = 0.02;
+/** No carrier that is in lock is noisier. More is a run of slips, which must not hide in the stated noise. */
+const MOST_NOISE_M = 0.05;
 const NEGLIGIBLE_SIGMA_M = 0.005;
 const WANDER_CORRELATION_S = 7200;
 
@@ -33,7 +35,7 @@ function noiseM(pathsM: number[]): number {
   const sizesM = pathsM
     .slice(4)
     .map((lastM, i) => Math.abs(pathsM[i] - 4 * pathsM[i + 1] + 6 * pathsM[i + 2] - 4 * pathsM[i + 3] + lastM));
-  return Math.min(Math.max(LEAST_NOISE_M, (SIGMA_PER_MEDIAN_SIZE * median(sizesM)) / Math.sqrt(70)), 100);
+  return Math.min(Math.max(LEAST_NOISE_M, (SIGMA_PER_MEDIAN_SIZE * median(sizesM)) / Math.sqrt(70)), MOST_NOISE_M);
 }
 
 /** The sightings below 10°, cut into passes whose excess path the positioning has laid bare. */
