@@ -1,13 +1,15 @@
 import { mean, reducedChiSquareLimit } from "../inversion/statistics.js";
 import type { Tracer } from "../rays/tracer.js";
 import { predict } from "./forward.js";
-import type { Predictions } from "./jumps.js";
+import { driftSigma, type Predictions } from "./jumps.js";
 import { isPath, type Sample, type Track } from "./track.js";
 
 /** A track holds two or three independent numbers, and fewer in real air; this many bins lose none of them. */
 const BIN_COUNTS = { layered: 64, real: 24 };
 /** In real air, averaging stops helping here: multipath is not white. */
 const LEAST_SIGMA_SHARE = 0.2;
+/** Multipath alone can give a bin this many times the variance of the white noise. */
+const LEAST_SCATTER = 4;
 
 /** Bins are even in this, so that they are narrow near the horizon, where the signal changes fast. */
 const position = ({ elevationRad }: Sample): number => Math.log(Math.max(elevationRad, -0.04) + 0.05);
@@ -35,16 +37,23 @@ function merge(track: Track, members: Sample[], layered: boolean): Sample {
   };
 }
 
-/**
- * The variance of a bin's departures over the stated one, where that is beyond chance; otherwise 1. It is taken from
- * their differences, which the air's smooth signal hardly enters.
- */
-function scatterOf(departures: number[], sigma: number): number {
-  const steps = departures.slice(1).map((departure, i) => departure - departures[i]);
-  if (steps.length < 2) return 1;
-  const trend = mean(steps);
-  const ratio = steps.reduce((sum, step) => sum + (step - trend) ** 2, 0) / (2 * sigma ** 2 * (steps.length - 1));
-  return ratio > Math.max(reducedChiSquareLimit(steps.length / 2, 4), 2) ? ratio : 1;
+/** The variance of a bin's departures about a line in elevation, over the stated one, where that is beyond chance; otherwise 1. */
+function scatterOf(track: Track, members: Sample[], departures: number[]): number {
+  const [first, last] = [members[0], members[members.length - 1]];
+  const [middleRad, centre] = [mean(members.map(({ elevationRad }) => elevationRad)), mean(departures)];
+  let [spread, cross, square] = [0, 0, 0];
+  for (const [i, { elevationRad }] of members.entries()) {
+    spread += (elevationRad - middleRad) ** 2;
+    cross += (elevationRad - middleRad) * (departures[i] - centre);
+    square += (departures[i] - centre) ** 2;
+  }
+  const sloped = members.length > 2 && spread > 1e-18;
+  const freedom = members.length - (sloped ? 2 : 1);
+  const stated = first.sigma ** 2 + driftSigma(track, first, last) ** 2;
+  const ratio = (square - (sloped ? cross ** 2 / spread : 0)) / (freedom * stated);
+  // With no line taken out, the air's own change across the bin is in it too.
+  const isJudged = sloped || spread <= 1e-18;
+  return isJudged && ratio > Math.max(reducedChiSquareLimit(freedom, 5), LEAST_SCATTER) ? ratio : 1;
 }
 
 /** Averages a dense track in bins of elevation. What is averaged is the departure from the first guess, which is nearly straight. */
@@ -69,7 +78,7 @@ export function binTrack(track: Track, predictions: Predictions, tracer: Tracer,
     const predicted = predict(track, bin, tracer);
     if (predicted === undefined) return members[0];
     const departures = members.map((sample) => sample.value - (predictions.get(sample) ?? 0));
-    const scatter = scatterOf(departures, members[0].sigma);
+    const scatter = scatterOf(track, members, departures);
     bin.value = predicted + mean(departures);
     bin.sigma *= Math.sqrt(scatter);
     excess += (scatter - 1) * members.length;
