@@ -8,6 +8,7 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { processRinex } from "../dist/gnss/process.js";
 import { median } from "../dist/inversion/statistics.js";
+import { retrieveSeries } from "../dist/retrieval/series.js";
 import {
   compare,
   compareDelays,
@@ -15,6 +16,7 @@ import {
   filesOf,
   pathsOf,
   rms,
+  seriesOf,
   withoutPreciseProducts,
 } from "../test/support/gnss/days.js";
 import { readRecording } from "../test/support/gnss/pieces.js";
@@ -39,6 +41,28 @@ function race(commands) {
   return commands.map((_, i) => ({ seconds: middle(i, "seconds"), megabytes: middle(i, "megabytes") }));
 }
 
+/** The median time of calls in a process that has solved a series before. */
+function warmSeries(series) {
+  const times = Array.from({ length: 1 + ROUNDS }, () => {
+    const start = performance.now();
+    retrieveSeries(series);
+    return (performance.now() - start) / 1000;
+  });
+  return { seconds: median(times.slice(1)) };
+}
+
+function repeatDays({ station, passes, zenithDelays, gradients }, count) {
+  const each = (make) => Array.from({ length: count }, (_, back) => make(back)).flat();
+  const moved = (rows, back) =>
+    rows.map((row) => ({ ...row, time: new Date(Date.parse(row.time) - back * 86_400_000).toISOString() }));
+  return {
+    station,
+    passes: each((back) => passes.map((pass) => ({ ...pass, observations: moved(pass.observations, back) }))),
+    zenithDelays: each((back) => moved(zenithDelays, back)),
+    gradients: each((back) => moved(gradients, back)),
+  };
+}
+
 function measureSpeed(gnssDir, scratch) {
   const paths = pathsOf(gnssDir, "ESBC");
   const packed = (pattern) => readFileSync(paths.find((path) => pattern.test(path)));
@@ -58,15 +82,22 @@ function measureSpeed(gnssDir, scratch) {
 
   const reference = rtklibDay(gnssDir, scratch);
   if (reference) {
-    const [rtklib, all, broadcast] = race([
+    const series = seriesOf(processRinex(filesOf(gnssDir, "ESBC"), { emitRequests: true }));
+    const seriesFile = save("series.json", JSON.stringify(series));
+    const [rtklib, all, broadcast, command] = race([
       reference.command,
       ours(...paths),
       ours(...paths.filter((path) => !/SP3|CLK/.test(path))),
+      [process.execPath, ["--import", TELL_MEMORY, CLI, "series", seriesFile, "-o", join(scratch, "day.json")]],
     ]);
     reference.check();
     row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
     row("raysonde rinex: three systems, packed files", all, rtklib, "(target at most 1×, 300 MB)");
     row("The same from the navigation file alone", broadcast, rtklib, "");
+    const [day, tenDays] = [series, repeatDays(series, 10)].map(warmSeries);
+    row(`The series alone, ${series.passes.length} passes, in a worker`, day, rtklib, "(target at most 0.33×)");
+    row("The same as a whole `raysonde series`", command, rtklib, "");
+    row("Ten such days, in a worker, against one", tenDays, day, "(target at most 12×)");
   }
 
   const { header, epochs } = readRecording(packed(/crx/), "G");

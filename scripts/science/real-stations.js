@@ -1,27 +1,42 @@
-// The zenith delay that low passes give by themselves, against that of positioning on the high satellites.
-import { processRinex, retrieve } from "../../dist/index.js";
-import { median, rms } from "../../dist/inversion/statistics.js";
-import { filesOf } from "../../test/support/gnss/days.js";
+// Real days with no radiosonde: do the passes agree with each other, and with the satellites above 10°?
+import { processRinex, retrieveSeries } from "../../dist/index.js";
+import { mean, median, rms } from "../../dist/inversion/statistics.js";
+import { filesOf, seriesOf } from "../../test/support/gnss/days.js";
+import { groundJumpGPerKg, leftOutErrorsM } from "./left-out-pass.js";
 import { printTable } from "./markdown.js";
 import { referencePath } from "./reference-data.js";
 
-const rows = ["ESBC", "EIJS", "DELF", "HERT", "HERS", "TOW2"].map((station) => {
-  const { windows } = processRinex(filesOf(referencePath("data", "gnss"), station), { emitRequests: true });
-  const runs = windows.map(({ request: { zenithDelay, ...request } }) => {
-    const { column, diagnostics } = retrieve(request);
+const rows = ["ESBC", "EIJS", "DELF", "HERT", "TOW2", "SPC1", "SPS1"].map((station) => {
+  const result = processRinex(filesOf(referencePath("data", "gnss"), station), { emitRequests: true });
+  const { fromDay, fromDelay } = leftOutErrorsM(result);
+  const beside = (key) => `${(100 * fromDay[key]).toFixed(1)} (${(100 * fromDelay[key]).toFixed(1)})`;
+  const { station: place, passes } = seriesOf(result);
+  const alone = retrieveSeries({ station: place, passes }).windows;
+  const delays = result.windows.map(({ time, request: { zenithDelay } }) => {
+    const { column } = alone.find((window) => window.time === time);
     const errorM = column.zenithTotalDelayM - zenithDelay.totalM;
-    return {
-      errorM,
-      ratio: errorM / Math.hypot(column.zenithTotalDelaySigmaM, zenithDelay.sigmaM),
-      chiSquare: diagnostics.reducedChiSquare,
-    };
+    return { errorM, ratio: errorM / Math.hypot(column.zenithTotalDelaySigmaM, zenithDelay.sigmaM) };
   });
-  const all = (key) => runs.map((run) => run[key]);
+  const all = (key) => result.windows.map(({ diagnostics }) => diagnostics[key]);
   return [
     station,
-    (1000 * rms(all("errorM"))).toFixed(1),
-    rms(all("ratio")).toFixed(2),
-    median(all("chiSquare")).toFixed(2),
+    beside("typical"),
+    beside("pooled"),
+    groundJumpGPerKg(result).toFixed(2),
+    `${(1000 * rms(delays.map(({ errorM }) => errorM))).toFixed(1)}, ${rms(delays.map(({ ratio }) => ratio)).toFixed(1)} σ`,
+    mean(all("eddyStrength")).toFixed(2),
+    median(all("degreesOfFreedom")).toFixed(1),
   ];
 });
-printTable(["Station", "Difference, mm RMS", "Over its stated error", "Median reduced chi-square"], rows);
+printTable(
+  [
+    "Station",
+    "Left out, typical, cm",
+    "Left out, pooled, cm",
+    "Change of q, g/kg",
+    "Delay from passes, mm",
+    "Eddy strength",
+    "Degrees of freedom",
+  ],
+  rows,
+);

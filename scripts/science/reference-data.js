@@ -23,10 +23,3 @@ export function readAscents(name) {
   if (!name.endsWith(".txt")) return readReference("data", "soundings", `${name}.jsonl.gz`);
   return readSoundings([{ name, bytes: readFileSync(referencePath("data", "soundings", `${name}.gz`)) }]).ascents;
 }
-
-/** The real windows, each with the zenith delay that RTKLIB found, which is good to about 1 cm. */
-export const esbjergWindows = () =>
-  readReference("cases", "real-esbjerg.jsonl.gz").map(({ request, truth }) => ({
-    request,
-    zenithDelay: { totalM: truth.zenithTotalDelayM, sigmaM: 0.01 },
-  }));

@@ -29,7 +29,7 @@ const { memory, addProduct } = new WebAssembly.Instance(new WebAssembly.Module(b
 let heap = new Float64Array(memory.buffer);
 
 /** out += factor · A B, with A read across or down. Copying in and out costs far less than SIMD saves. */
-function multiply(out: Matrix, factor: number, a: Matrix, b: Matrix, transposed: boolean): void {
+function multiply(out: Matrix, factor: number, a: Matrix, b: Matrix, transposed: boolean, isZero = false): void {
   const { rows, columns, data } = out;
   if (!rows || !columns || !b.rows) return;
   const bAt = a.data.length;
@@ -41,7 +41,8 @@ function multiply(out: Matrix, factor: number, a: Matrix, b: Matrix, transposed:
   }
   heap.set(a.data);
   heap.set(b.data, bAt);
-  heap.set(data, outAt);
+  if (isZero) heap.fill(0, outAt, outAt + data.length);
+  else heap.set(data, outAt);
   const across = 8 * a.columns;
   addProduct(8 * outAt, factor, 0, transposed ? 8 : across, transposed ? across : 8, 8 * bAt, rows, b.rows, columns);
   data.set(heap.subarray(outAt, outAt + data.length));
@@ -50,7 +51,7 @@ function multiply(out: Matrix, factor: number, a: Matrix, b: Matrix, transposed:
 /** A B */
 export function times(a: Matrix, b: Matrix): Matrix {
   const result = zeros(a.rows, b.columns);
-  multiply(result, 1, a, b, false);
+  multiply(result, 1, a, b, false, true);
   return result;
 }
 

@@ -70,7 +70,7 @@ function describeMatrices(
   );
   return {
     heightM: [...MOIST_LEVELS_M],
-    ...(options.averagingKernel && { averagingKernel: rows(resolution.averagingKernel) }),
+    ...(options.averagingKernel && { averagingKernel: rows(resolution.averagingKernel()) }),
     ...(options.errorCovariance && { errorCovariance: rows(covariance) }),
   };
 }

@@ -2,15 +2,15 @@ import { trapezoidWeightsM } from "../atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { factorOfPaths } from "../field/basis.js";
 import type { FieldWindow } from "../field/windows.js";
-import { addMatrix, block, copy, type Matrix, solveLowerRows, zeros } from "../inversion/dense.js";
-import { addProducts, times, timesTransposed } from "../inversion/products.js";
+import { addMatrix, block, copy, type Matrix, solveLowerRows, transpose, vector } from "../inversion/dense.js";
+import { times, timesTransposed } from "../inversion/products.js";
 
 const COARSEST_M = 20_000;
 const DEPTHS_M = trapezoidWeightsM(MOIST_LEVELS_M);
 
 export interface Resolution {
   /** Between the moist levels. */
-  averagingKernel: Matrix;
+  averagingKernel(): Matrix;
   degreesOfFreedom: number;
   verticalResolutionM: Float64Array;
 }
@@ -36,10 +36,12 @@ function depthOfOneFreedomM(diagonal: Float64Array, level: number): number {
 
 /** A = learnedᵀ seen: how the retrieved N follows the true N. The rows of both are over the levels from the ground up. */
 export function resolve(learned: Matrix, seen: Matrix): Resolution {
-  const averagingKernel = zeros(MOIST_COUNT, MOIST_COUNT);
   const moist = (rows: Matrix) => block(rows, 0, rows.rows, 0, MOIST_COUNT);
-  addProducts(averagingKernel, 1, moist(learned), moist(seen));
-  const diagonal = new Float64Array(MOIST_COUNT).map((_, i) => averagingKernel.data[i * (MOIST_COUNT + 1)]);
+  const averagingKernel = () => times(transpose(moist(learned)), moist(seen));
+  const diagonal = vector(MOIST_COUNT);
+  for (let k = 0; k < seen.rows; k++)
+    for (let i = 0; i < MOIST_COUNT; i++)
+      diagonal[i] += learned.data[k * learned.columns + i] * seen.data[k * seen.columns + i];
   return {
     averagingKernel,
     degreesOfFreedom: Math.max(

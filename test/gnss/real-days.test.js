@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { expect, it } from "vitest";
+import { groundJumpGPerKg, leftOutErrorsM } from "../../scripts/science/left-out-pass.js";
 import { processRinex } from "../../src/gnss/process.js";
 import { median } from "../../src/inversion/statistics.js";
 import { compare, DAYS, filesOf, rms } from "../support/gnss/days.js";
@@ -23,6 +24,32 @@ describeWithShared("real days", () => {
   it.each(["ESBC", "EIJS", "DELF", "HERT", "HERS"])("%s is within 12 mm RMS of RTKLIB's zenith delay", (station) => {
     const { rtklibRmsM, columnRtklibRmsM } = compare(gnssDir, station, resultOf(station));
     expect(Math.max(rtklibRmsM, columnRtklibRmsM)).toBeLessThan(0.012);
+  });
+
+  it.each(["ESBC", "TOW2", "SPC1", "SPS1"])(
+    "%s has steady humidity at the ground, and blames no sign or unit",
+    (station) => {
+      const result = resultOf(station);
+      expect(groundJumpGPerKg(result)).toBeLessThan(1);
+      expect(JSON.stringify(result)).not.toMatch(/wrongScale|sign (or|and its) unit/);
+    },
+  );
+
+  it.each(["ESBC", "EIJS", "DELF", "HERT", "TOW2"])(
+    "%s predicts a pass left out far better than its zenith delay does",
+    (station) => {
+      const { fromDay, fromDelay } = leftOutErrorsM(resultOf(station));
+      expect(fromDay.pooled).toBeLessThan(0.8 * fromDelay.pooled);
+    },
+  );
+
+  it("SPS1 keeps no slip of a fifth of a metre", () => {
+    const fits = resultOf("SPS1").windows.flatMap(({ diagnostics }) => diagnostics.passes);
+    const stepsM = fits.flatMap(({ residual, elevationDeg }) =>
+      residual.slice(1).flatMap((valueM, i) => (elevationDeg[i] > 2 ? Math.abs(valueM - residual[i]) : [])),
+    );
+    expect(fits.length).toBeGreaterThan(160);
+    expect(Math.max(...stepsM)).toBeLessThan(0.2);
   });
 
   it("ROAP is within 8 mm RMS of the IGS's zenith delay, and within its own error", () => {

@@ -2,9 +2,8 @@ import { expect, test } from "vitest";
 import { retrieve, runExperiment } from "../../dist/index.js";
 import { median } from "../../dist/inversion/statistics.js";
 import { pooled, suiteCoverage } from "../../scripts/science/coverage.js";
-import { leftOutErrorsM } from "../../scripts/science/left-out-pass.js";
 import { lowRms } from "../../scripts/science/markdown.js";
-import { esbjergWindows, readAscents } from "../../scripts/science/reference-data.js";
+import { readAscents, readReference } from "../../scripts/science/reference-data.js";
 import { describeWithShared } from "../support/shared.js";
 
 describeWithShared("real ascents", () => {
@@ -34,15 +33,10 @@ describeWithShared("real ascents", () => {
 
 describeWithShared("real passes at Esbjerg", () => {
   test("fit as their errors say, and are all graded good", () => {
-    const results = esbjergWindows().map(({ request }) => retrieve(request));
+    const results = readReference("cases", "real-esbjerg.jsonl.gz").map(({ request }) => retrieve(request));
     const chiSquare = median(results.map(({ diagnostics }) => diagnostics.reducedChiSquare));
     expect(chiSquare).toBeGreaterThan(0.5);
     expect(chiSquare).toBeLessThan(2);
     expect(results.map(({ quality }) => quality.grade)).toEqual(new Array(12).fill("good"));
-  });
-
-  test("predict a pass left out better than zenith delay and climatology do", () => {
-    const { fromPasses, fromDelay } = leftOutErrorsM(esbjergWindows());
-    expect(fromPasses).toBeLessThan(fromDelay);
   });
 });

@@ -106,7 +106,7 @@ describe("the inversion", () => {
   });
 
   test("stops at its cap and says so", () => {
-    const result = retrieve({ ...example("paper"), options: { maxIterations: 1 } });
+    const result = retrieve({ ...example("paper"), options: { horizontalStructure: "none", maxIterations: 1 } });
     expect(result.diagnostics).toMatchObject({ converged: false, iterations: 1 });
     expect(flagCodes(result)).toContain("notConverged");
     expect(result.quality.grade).not.toBe("good");

@@ -11,8 +11,10 @@ import { START_S, timeAt, unevenDay } from "../support/uneven-air.js";
 
 const day = unevenDay(3);
 const clean = retrieveSeries(day.request);
-const run = (more, options) => retrieveSeries({ ...day.request, ...more, options: { ...day.request.options, ...options } });
-const edits = ({ windows }) => windows.flatMap(({ diagnostics }) => diagnostics.edits).map(({ pass, reason }) => [pass, reason]);
+const run = (more, options) =>
+  retrieveSeries({ ...day.request, ...more, options: { ...day.request.options, ...options } });
+const edits = ({ windows }) =>
+  windows.flatMap(({ diagnostics }) => diagnostics.edits).map(({ pass, reason }) => [pass, reason]);
 const apart = (a, b) => rms(a.map((window, i) => lowError(window.profile.refractivity, b[i].profile.refractivity)));
 const changed = (pass, byM) => ({
   ...pass,
@@ -60,7 +62,10 @@ test("the vapour's mean height and its two layers agree with the profile", () =>
       const [bottomM, density] = [profile.heightM[i], profile.vaporDensityGPerM3];
       return total + (weightAt((topM + bottomM) / 2) * (topM - bottomM) * (density[i] + density[i + 1])) / 2000;
     }, 0);
-  expect(column.waterBelow1500Mm).toBeCloseTo(sum((h) => Number(h < 1500)), 1);
+  expect(column.waterBelow1500Mm).toBeCloseTo(
+    sum((h) => Number(h < 1500)),
+    1,
+  );
   expect(column.waterBelow1500Mm + column.waterAbove1500Mm).toBeCloseTo(column.precipitableWaterMm, 4);
   expect(Math.abs(column.vaporMeanHeightM - sum((h) => h) / sum(() => 1))).toBeLessThan(15);
 });
@@ -75,7 +80,9 @@ test("the field's zenith delays follow the given ones, and its slant delays the 
   // The made-up passes have no constant, so they are the truth.
   const moved = run({ passes: day.request.passes.map((pass) => changed(pass, () => 1000)) });
   const ratios = moved.slantDelays.flatMap(({ time: times, totalM: pathsM, totalSigmaM: sigmasM }) => {
-    const pass = day.request.passes.find(({ observations }) => Date.parse(observations[0].time) === Date.parse(times[0]));
+    const pass = day.request.passes.find(
+      ({ observations }) => Date.parse(observations[0].time) === Date.parse(times[0]),
+    );
     return pathsM.map((pathM, i) => (pathM - pass.observations[i].excessPathM) / sigmasM[i]);
   });
   expect(ratios).toHaveLength(20 * day.request.passes.length);
@@ -85,27 +92,33 @@ test("the field's zenith delays follow the given ones, and its slant delays the 
 
 test("a barometer's one reading informs the hours around it", () => {
   const surfaces = [{ time: timeAt(3600), pressureHpa: day.sky.surface.pressureHpa }];
-  const [one, none] = [surfaces, []].map((given) => run({ surfaces: given }).windows.map((w) => w.column.precipitableWaterSigmaMm));
+  const [one, none] = [surfaces, []].map((given) =>
+    run({ surfaces: given }).windows.map((w) => w.column.precipitableWaterSigmaMm),
+  );
   expect(one[0]).toBeLessThan(one[2]);
   expect(one[2]).toBeLessThan(0.6 * none[2]);
 });
 
 test("the order of the observations does not matter", () => {
-  const reversed = Object.fromEntries(["passes", "zenithDelays", "surfaces"].map((key) => [key, day.request[key].toReversed()]));
+  const reversed = Object.fromEntries(
+    ["passes", "zenithDelays", "surfaces"].map((key) => [key, day.request[key].toReversed()]),
+  );
   expect(apart(run(reversed).windows, clean.windows)).toBeLessThan(1e-3);
 });
 
-test.each([{ method: "tikhonov" }, { horizontalStructure: "none" }, { windowS: 21_600, stepS: 1800 }, { windowS: 600 }])(
-  "gives windows near the truth with %j",
-  (options) => {
-    const { request, truthOf } = unevenDay(3, { strength: options.horizontalStructure ? 0 : 1 });
-    const result = retrieveSeries({ ...request, options: { ...request.options, ...options } });
-    expect(nonFinite(result)).toEqual([]);
-    expect(result.failedWindows).toEqual([]);
-    const error = (pick) => rms(result.windows.map((window) => lowError(pick(window).refractivity, truthOf(window))));
-    expect(error(({ profile }) => profile)).toBeLessThan(error(({ diagnostics }) => diagnostics.prior));
-  },
-);
+test.each([
+  { method: "tikhonov" },
+  { horizontalStructure: "none" },
+  { windowS: 21_600, stepS: 1800 },
+  { windowS: 600 },
+])("gives windows near the truth with %j", (options) => {
+  const { request, truthOf } = unevenDay(3, { strength: options.horizontalStructure ? 0 : 1 });
+  const result = retrieveSeries({ ...request, options: { ...request.options, ...options } });
+  expect(nonFinite(result)).toEqual([]);
+  expect(result.failedWindows).toEqual([]);
+  const error = (pick) => rms(result.windows.map((window) => lowError(pick(window).refractivity, truthOf(window))));
+  expect(error(({ profile }) => profile)).toBeLessThan(error(({ diagnostics }) => diagnostics.prior));
+});
 
 test("hours with no data give no profile", () => {
   const outside = ({ time }) => time < timeAt(7000) || time > timeAt(14_500);
@@ -114,7 +127,9 @@ test("hours with no data give no profile", () => {
     passes: passes.filter(({ observations }) => observations.every(outside)),
     zenithDelays: zenithDelays.filter(outside),
   });
-  expect(result.failedWindows).toMatchObject([{ time: "2020-06-25T03:00:00Z", reason: expect.stringMatching(/No usable/) }]);
+  expect(result.failedWindows).toMatchObject([
+    { time: "2020-06-25T03:00:00Z", reason: expect.stringMatching(/No usable/) },
+  ]);
   expect(result.windows).toHaveLength(3);
 });
 
@@ -125,7 +140,9 @@ describe("carried forward", () => {
     const { passes, zenithDelays, surfaces } = day.request;
     return {
       ...day.request,
-      passes: passes.map((pass) => ({ ...pass, observations: pass.observations.filter(within) })).filter(({ observations }) => observations.length > 2),
+      passes: passes
+        .map((pass) => ({ ...pass, observations: pass.observations.filter(within) }))
+        .filter(({ observations }) => observations.length > 2),
       zenithDelays: zenithDelays.filter(within),
       surfaces: surfaces.filter(within),
     };
@@ -162,7 +179,9 @@ describe("quality control", () => {
     expect(edits(clean)).toEqual([]);
     const slipped = passes.map((pass, p) => changed(pass, (_, o) => (p % 5 === 0 && o.elevationDeg > 6.2 ? 0.25 : 0)));
     const result = run({ passes: slipped });
-    expect(edits(result).sort(([a], [b]) => a - b)).toEqual([0, 5, 10, 15, 20, 25, 30, 35, 40, 45].map((p) => [p, "cycleSlip"]));
+    expect(edits(result).sort(([a], [b]) => a - b)).toEqual(
+      [0, 5, 10, 15, 20, 25, 30, 35, 40, 45].map((p) => [p, "cycleSlip"]),
+    );
     expect(apart(result.windows, clean.windows)).toBeLessThan(0.5);
   });
 
@@ -179,16 +198,25 @@ describe("quality control", () => {
 
   test("does not let metres of scatter vanish into a bin", () => {
     const pass = day.sky.excessPath();
-    const crowd = Array.from({ length: 200 }, (_, i) => ({ ...pass.observations[20], excessPathM: pass.observations[20].excessPathM + (3 * (i - 99.5)) / 100 }));
+    const crowd = Array.from({ length: 200 }, (_, i) => ({
+      ...pass.observations[20],
+      excessPathM: pass.observations[20].excessPathM + (3 * (i - 99.5)) / 100,
+    }));
     for (const horizontalStructure of ["none", "typical"]) {
-      const { quality } = retrieve(day.sky.request([{ ...pass, observations: [...pass.observations, ...crowd] }], { options: { horizontalStructure } }));
+      const { quality } = retrieve(
+        day.sky.request([{ ...pass, observations: [...pass.observations, ...crowd] }], {
+          options: { horizontalStructure },
+        }),
+      );
       expect(quality.grade).not.toBe("good");
     }
   });
 
   test("blames the sign or the unit only of a pass that the user made", () => {
     const halved = changed(passes[7], (_, o) => -o.excessPathM / 2);
-    const [theirs, ours] = [halved, { ...halved, origin: "rinex" }].map((pass) => run({ passes: passes.with(7, pass) }));
+    const [theirs, ours] = [halved, { ...halved, origin: "rinex" }].map((pass) =>
+      run({ passes: passes.with(7, pass) }),
+    );
     expect(edits(theirs)).toEqual([[7, "wrongScale"]]);
     expect(edits(ours)).toEqual([[7, "falseLock"]]);
     expect(ours.windows.map(({ quality }) => quality.grade)).toEqual(["good", "good", "good", "good"]);
@@ -203,7 +231,9 @@ describe("quality control", () => {
   });
 
   test("lets no hour of wrong zenith delays pass for water", () => {
-    const result = run({ zenithDelays: zenithDelays.map((one, i) => ({ ...one, totalM: one.totalM + (i >= 10 && i < 16 ? 0.1 : 0) })) });
+    const result = run({
+      zenithDelays: zenithDelays.map((one, i) => ({ ...one, totalM: one.totalM + (i >= 10 && i < 16 ? 0.1 : 0) })),
+    });
     for (const [i, { column, quality }] of result.windows.entries()) {
       const offMm = Math.abs(column.precipitableWaterMm - clean.windows[i].column.precipitableWaterMm);
       expect(quality.grade !== "good" || offMm < 2 * column.precipitableWaterSigmaMm).toBe(true);
@@ -216,12 +246,15 @@ test("a series is refused for a missing time, a missing prior and a span of year
   const untimed = { ...pass, observations: pass.observations.map(({ time: _, ...o }) => o) };
   expect(() => run({ passes: [untimed] })).toThrow(/observations\/0\/time/);
   expect(() => run({}, { prior: "absent" })).toThrow(InputError);
-  expect(() => run({ zenithDelays: [{ time: "2002-06-25T00:00:00Z", totalM: 2.4, sigmaM: 0.004 }] })).toThrow(LimitError);
+  expect(() => run({ zenithDelays: [{ time: "2002-06-25T00:00:00Z", totalM: 2.4, sigmaM: 0.004 }] })).toThrow(
+    LimitError,
+  );
 });
 
 test("the table of eddies is the one that its script makes", () => {
   const shipped = JSON.parse(readFileSync(new URL("../../assets/eddy-modes.json", import.meta.url), "utf8"));
   const made = tabulateEddies();
   expect(made.modes.map(({ lifetimeS }) => lifetimeS)).toEqual(shipped.modes.map(({ lifetimeS }) => lifetimeS));
-  for (const [i, value] of made.fine.entries()) expect(Math.abs(value - shipped.fine[i])).toBeLessThan(1e-5 * Math.abs(value) + 1e-18);
+  for (const [i, value] of made.fine.entries())
+    expect(Math.abs(value - shipped.fine[i])).toBeLessThan(1e-5 * Math.abs(value) + 1e-18);
 });

@@ -1,14 +1,15 @@
 import fc from "fast-check";
 import { inverse, Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
-import { seededRandom } from "../../dist/inversion/random.js";
 import { addProducts, times, timesTransposed } from "../../dist/inversion/products.js";
+import { seededRandom } from "../../dist/inversion/random.js";
 import { smooth } from "../../dist/inversion/smoother.js";
 
 const { normal } = seededRandom(1);
-const random = (rows, columns) => Matrix.zeros(rows, columns).apply(function (i, j) {
-  this.set(i, j, normal());
-});
+const random = (rows, columns) =>
+  Matrix.zeros(rows, columns).apply(function (i, j) {
+    this.set(i, j, normal());
+  });
 const flat = (matrix) => ({ rows: matrix.rows, columns: matrix.columns, data: Float64Array.from(matrix.to1DArray()) });
 const open = ({ rows, columns, data }) => Matrix.from1DArray(rows, columns, data);
 const expectSame = (actual, expected) => expect(Matrix.sub(actual, expected).abs().max()).toBeLessThan(1e-9);
@@ -44,10 +45,17 @@ function kernel(lagS) {
 
 /** The covariance of stacked probes; a datum is a probe at one time. */
 function between(firsts, seconds) {
-  const rowsOf = (all) => all.flatMap(({ rows, timesS }) => open(rows).to2DArray().map((row) => ({ row, timesS })));
+  const rowsOf = (all) =>
+    all.flatMap(({ rows, timesS }) =>
+      open(rows)
+        .to2DArray()
+        .map((row) => ({ row, timesS })),
+    );
   const one = (a, b) => {
     const lags = a.timesS.flatMap((s) => b.timesS.map((t) => s - t));
-    const each = lags.map((lagS) => Matrix.rowVector(a.row).mmul(kernel(lagS)).mmul(Matrix.columnVector(b.row)).get(0, 0));
+    const each = lags.map((lagS) =>
+      Matrix.rowVector(a.row).mmul(kernel(lagS)).mmul(Matrix.columnVector(b.row)).get(0, 0),
+    );
     return each.reduce((sum, x) => sum + x) / lags.length;
   };
   return new Matrix(rowsOf(firsts).map((a) => rowsOf(seconds).map((b) => one(a, b))));
@@ -68,7 +76,10 @@ test("the smoother gives the dense Gaussian process's answers", () => {
   for (const [i, probe] of probes.entries()) {
     const cross = between([probe], data);
     expectSame(Matrix.columnVector([...answers[i].mean]), cross.mmul(weights));
-    expectSame(open(answers[i].covariance), between([probe], [probe]).sub(cross.mmul(precision).mmul(cross.transpose())));
+    expectSame(
+      open(answers[i].covariance),
+      between([probe], [probe]).sub(cross.mmul(precision).mmul(cross.transpose())),
+    );
   }
   for (const [i, fit] of fits.entries()) {
     expectSame(Matrix.columnVector([...fit.residual]), weights.subMatrix(2 * i, 2 * i + 1, 0, 0));
@@ -80,7 +91,12 @@ test("the smoother gives the dense Gaussian process's answers", () => {
 
 test("a kept belief stands for the data before it", () => {
   const all = smooth(process, data, [probes[2]], undefined, 40);
-  const rest = smooth(process, data.filter(({ timeS }) => timeS >= 40), [probes[2]], all.kept);
+  const rest = smooth(
+    process,
+    data.filter(({ timeS }) => timeS >= 40),
+    [probes[2]],
+    all.kept,
+  );
   expectSame(open(rest.answers[0].covariance), open(all.answers[0].covariance));
   expectSame(Matrix.columnVector([...rest.answers[0].mean]), Matrix.columnVector([...all.answers[0].mean]));
   expectSame(Matrix.columnVector([...rest.fits[0].state]), Matrix.columnVector([...all.fits[0].state]));

@@ -14,7 +14,13 @@ function waves(seed, strength) {
   const all = range(Math.log(2e4), Math.log(1.5e6), 40).map((logLengthM) => {
     const [lengthM, wayRad] = [Math.exp(logLengthM), 100 * normal()];
     const [east, north] = [Math.sin(wayRad), Math.cos(wayRad)].map((part) => (2 * Math.PI * part) / lengthM);
-    return { east, north, up: normal() / 900, phase: 100 * normal(), size: 1.1 * strength * (lengthM / 3e5) ** (1 / 3) };
+    return {
+      east,
+      north,
+      up: normal() / 900,
+      phase: 100 * normal(),
+      size: 1.1 * strength * (lengthM / 3e5) ** (1 / 3),
+    };
   });
   return (eastM, northM, heightM, seconds) => {
     let sum = 0;
@@ -30,7 +36,8 @@ function delayM(wave, elevationDeg, azimuthDeg, seconds) {
   const stepM = (Math.sqrt((8.5e6 * sine) ** 2 + 2 * 8.5e6 * 9000) - 8.5e6 * sine) / 40;
   const [east, north] = [Math.sin, Math.cos].map((of) => of(azimuthDeg * RAD_PER_DEG) * Math.sqrt(1 - sine ** 2));
   let sum = 0;
-  for (let s = stepM / 2; s < 40 * stepM; s += stepM) sum += wave(s * east, s * north, s * sine + s ** 2 / 1.7e7, seconds);
+  for (let s = stepM / 2; s < 40 * stepM; s += stepM)
+    sum += wave(s * east, s * north, s * sine + s ** 2 / 1.7e7, seconds);
   return 1e-6 * sum * stepM;
 }
 
@@ -64,7 +71,13 @@ export function unevenDay(index, { hours = 8, strength = 1 } = {}) {
   }));
   const truthOf = ({ start, end }) => {
     const times = range(...[start, end].map((time) => Date.parse(time) / 1000 - START_S), 9);
-    return SCORED_HEIGHTS_M.map((h, i) => times.reduce((sum, s) => sum + wave(0, 0, h, s) / 9, sky.truth.refractivity[i]));
+    return SCORED_HEIGHTS_M.map((h, i) =>
+      times.reduce((sum, s) => sum + wave(0, 0, h, s) / 9, sky.truth.refractivity[i]),
+    );
   };
-  return { sky, truthOf, request: { station: STATION, passes, zenithDelays, surfaces, options: { outputHeightsM: SCORED_HEIGHTS_M } } };
+  return {
+    sky,
+    truthOf,
+    request: { station: STATION, passes, zenithDelays, surfaces, options: { outputHeightsM: SCORED_HEIGHTS_M } },
+  };
 }

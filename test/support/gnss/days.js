@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
+import { delaysForSeries } from "../../../dist/gnss/sounding/series.js";
 
 /** Folder; the start of the name of a file that belongs to another station; and the marker's published position. */
 export const DAYS = {
@@ -14,11 +15,24 @@ export const DAYS = {
   ROAP: { folder: "ROAP-2009-181", markerM: [5105509.704, -555200.584, 3769790.255] },
 };
 
+/** Days in the wet season of São Paulo, with many faulty low passes and no published position. */
+const OTHER_DAYS = {
+  SPC1: { folder: "SP-2023-008", without: "sps1" },
+  SPS1: { folder: "SP-2023-008", without: "spc1" },
+};
+
+/** The observations of a RINEX run, which must hold its requests, as a series. */
+export const seriesOf = ({ station, windows, zenithDelay }) => ({
+  station,
+  passes: windows.flatMap(({ request }) => request.passes),
+  ...delaysForSeries(zenithDelay),
+});
+
 export const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
 
 /** Every file of a station's folder, and the IGS08 antennas. */
 export function pathsOf(gnssDir, station) {
-  const { folder, without } = DAYS[station];
+  const { folder, without } = DAYS[station] ?? OTHER_DAYS[station];
   const names = readdirSync(join(gnssDir, folder)).filter((name) => !without || !name.startsWith(without));
   return [...names.map((name) => join(gnssDir, folder, name)), join(gnssDir, "antex/igs08_1719.atx.gz")];
 }
