@@ -6,17 +6,17 @@ import { messageFor } from "./flag-faults.js";
 // A command's file imports its heavy modules inside its action, so that every other command starts fast.
 const commands: Promise<{ register(program: Command): void }>[] = [
   // One line a command, in the order of the help.
-  import("./retrieve.js"),
-  import("./series.js"),
-  import("./rinex.js"),
-  import("./experiment.js"),
-  import("./verify.js"),
-  import("./serve.js"),
-  import("./api.js"),
-  import("./worker.js"),
-  import("./prune.js"),
-  import("./submit.js"),
-  import("./watch.js"),
+  import("./commands/retrieve.js"),
+  import("./commands/series.js"),
+  import("./commands/rinex.js"),
+  import("./commands/experiment.js"),
+  import("./commands/verify.js"),
+  import("./commands/serve.js"),
+  import("./commands/api.js"),
+  import("./commands/worker.js"),
+  import("./commands/prune.js"),
+  import("./commands/submit.js"),
+  import("./commands/watch.js"),
 ];
 
 const program = new Command("raysonde")

@@ -1,5 +1,5 @@
 // The real worker, with the module named on the command line in its sandboxes.
-import { runDaemon } from "../../dist/cli/daemon.js";
+import { runDaemon } from "../../dist/cli/service/daemon.js";
 import { startWorker } from "../../dist/jobs/worker.js";
 
 await runDaemon("worker", async (settings, log, report) =>

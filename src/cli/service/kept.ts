@@ -1,6 +1,6 @@
 import type { ChildProcess } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { BAD_SETTING_EXIT_CODE } from "../daemon.js";
+import { BAD_SETTING_EXIT_CODE } from "./daemon.js";
 
 const RESTART_MS = 500;
 

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { within } from "../formats/text/decode.js";
-import { parseNumber } from "./input.js";
-import { addBackgroundOption, addBackgrounds, type BackgroundFlags } from "./options/background.js";
-import { addMethodOptions } from "./options/method.js";
-import { addPriorOption } from "./options/prior.js";
-import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import type { RequestFlags } from "./request-file.js";
+import { within } from "../../formats/text/decode.js";
+import { parseNumber } from "../input.js";
+import { addBackgroundOption, addBackgrounds, type BackgroundFlags } from "../options/background.js";
+import { addMethodOptions } from "../options/method.js";
+import { addPriorOption } from "../options/prior.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "../output.js";
+import type { RequestFlags } from "../request-file.js";
 
 const REJECTED_EXIT_CODE = 3;
 
@@ -22,9 +22,9 @@ async function run(
   flags: RequestFlags & OutputOptions & BackgroundFlags & { prior?: string[] },
 ) {
   const [{ retrieve }, { loadRequest, retrievalRequestOf }, { checkRetrievalRequest }] = await Promise.all([
-    import("../retrieval/retrieve.js"),
-    import("./request-file.js"),
-    import("../validation/retrieval.js"),
+    import("../../retrieval/retrieve.js"),
+    import("../request-file.js"),
+    import("../../validation/retrieval.js"),
   ]);
   const { name, request, prior } = await loadRequest(path, flags.prior, "a request or a CSV pass", (bytes) =>
     retrievalRequestOf(bytes, flags),

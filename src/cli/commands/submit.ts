@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { FORMATS } from "../results/formats.js";
-import { addBackgroundOption } from "./options/background.js";
-import { addDownloadOptions } from "./options/download.js";
-import { addMethodOptions } from "./options/method.js";
-import { addRinexOptions } from "./options/rinex.js";
-import { addServiceOptions, parseSeconds } from "./options/service.js";
-import { surfaceFilesOption } from "./options/surface.js";
-import { centreOption } from "./output.js";
-import type { SubmitFlags } from "./submit/run.js";
+import { FORMATS } from "../../results/formats.js";
+import { addBackgroundOption } from "../options/background.js";
+import { addDownloadOptions } from "../options/download.js";
+import { addMethodOptions } from "../options/method.js";
+import { addRinexOptions } from "../options/rinex.js";
+import { addServiceOptions, parseSeconds } from "../options/service.js";
+import { surfaceFilesOption } from "../options/surface.js";
+import { centreOption } from "../output.js";
+import type { SubmitFlags } from "../submit/run.js";
 
 export function register(program: Command): void {
   const command = program
@@ -41,7 +41,7 @@ Example:
   raysonde submit --url http://127.0.0.1:3000 --output profiles examples/esbjerg.json`,
     )
     .action(async (files: string[], flags: SubmitFlags) => {
-      const { submitFiles } = await import("./submit/run.js");
+      const { submitFiles } = await import("../submit/run.js");
       process.exitCode = await submitFiles(files, flags);
     });
 }

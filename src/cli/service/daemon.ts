@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Settings } from "../jobs/settings.js";
+import type { Settings } from "../../jobs/settings.js";
 
 /** Resolves when the process is asked to stop, or the process that forked it is gone. */
 export function stopRequested(): Promise<void> {
@@ -36,9 +36,9 @@ export async function runDaemon(
 ): Promise<void> {
   const stop = stopRequested();
   const [{ readSettings }, { createLog, outageReporter }, { checkDatabase }] = await Promise.all([
-    import("../jobs/settings.js"),
-    import("../jobs/log.js"),
-    import("../jobs/redis/connection.js"),
+    import("../../jobs/settings.js"),
+    import("../../jobs/log.js"),
+    import("../../jobs/redis/connection.js"),
   ]);
   const settings = readSettings();
   const log = createLog(name, settings.logLevel);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { stopRequested } from "./daemon.js";
+import { stopRequested } from "../service/daemon.js";
 
 export function register(program: Command): void {
   program
@@ -16,7 +16,7 @@ Example:
     )
     .action(async () => {
       const stop = stopRequested();
-      const { serveUntil } = await import("./service/supervisor.js");
+      const { serveUntil } = await import("../service/supervisor.js");
       await serveUntil(stop);
     });
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { given, parseNumber, readInputs } from "./input.js";
-import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
+import { given, parseNumber, readInputs } from "../input.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "../output.js";
 
 const EXAMPLES = `
 Examples:
@@ -9,12 +9,12 @@ Examples:
 
 async function run(paths: string[], { format, output, sondes, ...limits }: OutputOptions & { sondes: string[] }) {
   const [{ verify }, { profilesOf }, { readSoundings }, { unpackFiles }, { readJson }, { within }] = await Promise.all([
-    import("../verification/verify.js"),
-    import("../verification/profiles.js"),
-    import("../formats/soundings/index.js"),
-    import("../formats/compression/unpack.js"),
-    import("../formats/text/json.js"),
-    import("../formats/text/decode.js"),
+    import("../../verification/verify.js"),
+    import("../../verification/profiles.js"),
+    import("../../formats/soundings/index.js"),
+    import("../../formats/compression/unpack.js"),
+    import("../../formats/text/json.js"),
+    import("../../formats/text/decode.js"),
   ]);
   const profiles = Array.from(unpackFiles(await readInputs(paths)), ({ name, bytes }) =>
     within(name, () => profilesOf(readJson(bytes))),

@@ -36,7 +36,7 @@ Example:
       if (olderThanMs === undefined && owner === undefined && stationId === undefined) {
         throw new Error("Give --older-than, --owner or --station. To remove all that has finished: --older-than 0.");
       }
-      const { pruneService } = await import("./service/prune.js");
+      const { pruneService } = await import("../service/prune.js");
       console.log(await pruneService({ olderThanMs, owner, stationId, dryRun }));
     });
 }

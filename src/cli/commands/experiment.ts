@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { given, parseNumber, parseNumbers, readInputs } from "./input.js";
-import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { withProgress } from "./progress.js";
+import { given, parseNumber, parseNumbers, readInputs } from "../input.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "../output.js";
+import { withProgress } from "../progress.js";
 
 const EXAMPLES = `
 Examples:
@@ -10,10 +10,10 @@ Examples:
 
 async function run(paths: string[], { format, output, ...flags }: OutputOptions) {
   const [{ runExperiment }, { readSoundings }, { ExperimentOptions }, { check }] = await Promise.all([
-    import("../experiments/experiment.js"),
-    import("../formats/soundings/index.js"),
-    import("../schemas/experiment.js"),
-    import("../schemas/check.js"),
+    import("../../experiments/experiment.js"),
+    import("../../formats/soundings/index.js"),
+    import("../../schemas/experiment.js"),
+    import("../../schemas/check.js"),
   ]);
   const options = check(ExperimentOptions, given(flags), "/options");
   const { ascents, skipped } = readSoundings(await readInputs(paths));

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { within } from "../formats/text/decode.js";
-import { addBackgroundOption } from "./options/background.js";
-import { addMethodOptions, addWindowOptions, type WindowFlags } from "./options/method.js";
-import { addPriorOption } from "./options/prior.js";
-import { addSurfaceOptions, surfaceFilesOption } from "./options/surface.js";
-import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { withProgress } from "./progress.js";
-import type { SeriesFileFlags } from "./series-files.js";
+import { within } from "../../formats/text/decode.js";
+import { addBackgroundOption } from "../options/background.js";
+import { addMethodOptions, addWindowOptions, type WindowFlags } from "../options/method.js";
+import { addPriorOption } from "../options/prior.js";
+import { addSurfaceOptions, surfaceFilesOption } from "../options/surface.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "../output.js";
+import { withProgress } from "../progress.js";
+import type { SeriesFileFlags } from "../series-files.js";
 
 interface Flags extends WindowFlags, SeriesFileFlags, OutputOptions {
   stationId?: string;
@@ -15,9 +15,9 @@ interface Flags extends WindowFlags, SeriesFileFlags, OutputOptions {
 
 async function run(path: string | undefined, flags: Flags): Promise<void> {
   const [{ retrieveSeries }, { loadRequest, seriesRequestOf }, { completeSeries }] = await Promise.all([
-    import("../retrieval/series.js"),
-    import("./request-file.js"),
-    import("./series-files.js"),
+    import("../../retrieval/series.js"),
+    import("../request-file.js"),
+    import("../series-files.js"),
   ]);
   const { name, request, prior } = await loadRequest(path, flags.prior, "the JSON of a series", (bytes) =>
     seriesRequestOf(bytes, flags),

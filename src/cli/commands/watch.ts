@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { parseNumber } from "./input.js";
-import { addReceiverOptions } from "./options/rinex.js";
-import { addServiceOptions, parseSeconds } from "./options/service.js";
-import type { WatchFlags } from "./watch/run.js";
+import { parseNumber } from "../input.js";
+import { addReceiverOptions } from "../options/rinex.js";
+import { addServiceOptions, parseSeconds } from "../options/service.js";
+import type { WatchFlags } from "../watch/run.js";
 
 const HELP = `
 The API key, if one is needed, comes from RAYSONDE_API_KEY. The station's settings
@@ -32,7 +32,7 @@ export function register(program: Command): void {
     .option("-t, --timeout <seconds>", "with --once, give up after this long", parseSeconds, 900)
     .addHelpText("after", HELP)
     .action(async (folder: string, flags: WatchFlags) => {
-      const { watchFolder } = await import("./watch/run.js");
+      const { watchFolder } = await import("../watch/run.js");
       process.exitCode = await watchFolder(folder, flags);
     });
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { runDaemon } from "./daemon.js";
+import { runDaemon } from "../service/daemon.js";
 
 export function register(program: Command): void {
   program
@@ -15,7 +15,7 @@ Example:
     )
     .action(() =>
       runDaemon("worker", async (settings, log, report) => {
-        const { startWorker } = await import("../jobs/worker.js");
+        const { startWorker } = await import("../../jobs/worker.js");
         return startWorker(settings, log, report);
       }),
     );

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { runDaemon } from "./daemon.js";
+import { runDaemon } from "../service/daemon.js";
 
 export function register(program: Command): void {
   program
@@ -15,7 +15,7 @@ Example:
     )
     .action(() =>
       runDaemon("api", async (settings, log, report) => {
-        const { startApi } = await import("../http/server.js");
+        const { startApi } = await import("../../http/server.js");
         const api = await startApi(settings, log, report);
         if (process.connected) process.send?.({ url: api.url }); // for `raysonde serve`
         return api;

@@ -2,16 +2,16 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
-import { resultFileName } from "../results/index.js";
-import type { RinexResult } from "../schemas/rinex.js";
-import { attempt, streamInputs } from "./input.js";
-import { addBackgroundOption, type BackgroundFlags } from "./options/background.js";
-import { addDownloadOptions, type DownloadFlags, loadDownloads } from "./options/download.js";
-import { addMethodOptions } from "./options/method.js";
-import { addPriorOption, loadPrior } from "./options/prior.js";
-import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "./options/rinex.js";
-import { addOutputOptions, type OutputOptions, writeResult } from "./output.js";
-import { withProgress } from "./progress.js";
+import { resultFileName } from "../../results/index.js";
+import type { RinexResult } from "../../schemas/rinex.js";
+import { attempt, streamInputs } from "../input.js";
+import { addBackgroundOption, type BackgroundFlags } from "../options/background.js";
+import { addDownloadOptions, type DownloadFlags, loadDownloads } from "../options/download.js";
+import { addMethodOptions } from "../options/method.js";
+import { addPriorOption, loadPrior } from "../options/prior.js";
+import { addRinexOptions, type RinexFlags, rinexOptionsOf } from "../options/rinex.js";
+import { addOutputOptions, type OutputOptions, writeResult } from "../output.js";
+import { withProgress } from "../progress.js";
 
 /** A day takes seconds, too few to repay V8's costliest optimisations: without them it takes a sixth less time. */
 const SHORT_RUN_FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=150";
@@ -39,7 +39,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const backgroundFiles = flags.background && streamInputs(flags.background);
   if (folder !== undefined) attempt("create", folder, () => mkdirSync(folder, { recursive: true }));
   setFlagsFromString(SHORT_RUN_FLAGS);
-  const [{ processRinex }, prior] = await Promise.all([import("../gnss/process.js"), loadPrior(flags.prior)]);
+  const [{ processRinex }, prior] = await Promise.all([import("../../gnss/process.js"), loadPrior(flags.prior)]);
   const result = withProgress("Processing", (onProgress) =>
     processRinex(files, options, { prior, onProgress, backgroundFiles }),
   );
