@@ -1,7 +1,8 @@
 import { isoUtc } from "../formats/text/calendar.js";
 import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
-import { LEVEL_FIELDS, UNITS } from "./quantities.js";
+import { LEVEL_FIELDS } from "./quantities/fields.js";
+import { UNITS } from "./quantities/quantity.js";
 import type { Window } from "./timeline.js";
 
 const REFERENCING = [

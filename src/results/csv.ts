@@ -4,7 +4,9 @@ import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { SimulationResult } from "../schemas/simulation.js";
 import type { Statistic, VerificationResult } from "../schemas/verification.js";
-import { DELAY_FIELDS, type Field, TABLE_FIELDS, UNITS } from "./quantities.js";
+import { DELAY_FIELDS } from "./quantities/delays.js";
+import { type Field, TABLE_FIELDS } from "./quantities/fields.js";
+import { UNITS } from "./quantities/quantity.js";
 import type { Entry, Window } from "./timeline.js";
 
 type Cell = string | number | boolean | undefined;

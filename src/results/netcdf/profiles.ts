@@ -2,7 +2,8 @@ import { parseTimeS } from "../../earth/iso-time.js";
 import { isoUtc } from "../../formats/text/calendar.js";
 import { flagCodes, GRADE_ADVICE, GRADES, methodOf, stationName, worstGrade } from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
-import { COLUMN_FIELDS, type Field, LEVEL_FIELDS, UNITS } from "../quantities.js";
+import { COLUMN_FIELDS, type Field, LEVEL_FIELDS } from "../quantities/fields.js";
+import { UNITS } from "../quantities/quantity.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./classic.js";
 
 export const TIME = { standard_name: "time", units: "seconds since 1970-01-01 00:00:00", calendar: "standard" };

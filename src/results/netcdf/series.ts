@@ -1,7 +1,7 @@
 import { InputError } from "../../errors.js";
 import { isoUtc } from "../../formats/text/calendar.js";
 import { gradeCounts, printable, stationName } from "../../formats/wording.js";
-import { DELAY_FIELDS } from "../quantities.js";
+import { DELAY_FIELDS } from "../quantities/delays.js";
 import { DELAY_STEP_S, type Delay, type Entry, type StationSpan } from "../timeline.js";
 import { type Dataset, FILL_DOUBLE, writeNetcdf } from "./classic.js";
 import { addTexts, describe, doubles, profilesDataset, TIME } from "./profiles.js";
