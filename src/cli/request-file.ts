@@ -4,6 +4,7 @@ import { readPassTable } from "../formats/pass-table.js";
 import { decodeText, within } from "../formats/text/decode.js";
 import { looksLikeJson, parseJson } from "../formats/text/json.js";
 import type { Prior } from "../priors/prior.js";
+import { isObject } from "../schemas/check.js";
 import { given, readInput } from "./input.js";
 import { methodOptionsOf, type WindowFlags, windowOptionsOf } from "./options/method.js";
 import { loadPrior } from "./options/prior.js";
@@ -26,9 +27,6 @@ type Draft = Record<string, unknown>;
 
 /** Above a request of the most observations that one retrieval takes. */
 const MOST_REQUEST_BYTES = 400_000_000;
-
-export const isObject = (value: unknown): value is Draft =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 function fromJson(text: string, { satelliteAltitudeM, sigmaM }: RequestFlags): Draft {
   if (satelliteAltitudeM !== undefined || sigmaM !== undefined) {

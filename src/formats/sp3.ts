@@ -1,4 +1,5 @@
 // S. Hilla, The Extended Standard Product 3 Orbit Format: SP3-c (2010) and SP3-d (2016), which contain a and b.
+
 import { EARTH_GM_M3_PER_S2, EARTH_ROTATION_RAD_PER_S, SECONDS_PER_DAY } from "../earth/constants.js";
 import { norm, rotateAboutZ } from "../earth/vector.js";
 import { LimitError } from "../errors.js";
@@ -7,7 +8,7 @@ import type { Damage } from "./columns/damage.js";
 import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "./columns/extent.js";
 import { parseDateS, satelliteAt, timeScale } from "./columns/fields.js";
 import type { LineReader } from "./columns/line-reader.js";
-import { type Provenance, provenanceOf } from "./columns/provenance.js";
+import { MOST_COMMENT_CHARACTERS, type Provenance, provenanceOf } from "./columns/provenance.js";
 import { startsAnotherFile } from "./columns/recognise.js";
 
 const [CLOCK_EVENT_COLUMN, CLOCK_PREDICTED_COLUMN, MANOEUVRE_COLUMN, ORBIT_PREDICTED_COLUMN] = [74, 75, 78, 79];
@@ -18,7 +19,6 @@ const ORBIT_MARGIN_S = 6 * 3600;
 const [WILD_M, LONGEST_TEST_S] = [30_000, 3600];
 /** In one file: two days of 30 s orbits for 170 satellites. */
 const MOST_POSITIONS = 1_000_000;
-const MOST_COMMENT_CHARACTERS = 2000;
 
 export interface OrbitNode {
   gpsS: number;

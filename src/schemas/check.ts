@@ -36,7 +36,7 @@ function fits(schema: object, value: unknown): boolean {
   return validator.Check(value);
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
+export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 function show(value: unknown): string {

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { counted } from "../../formats/wording.js";
 import { inMb, readMemory } from "../../jobs/redis/capacity.js";
 import { connectOnce } from "../../jobs/redis/connection.js";
 import { preparePrivateServer } from "../../jobs/redis/private-server.js";
@@ -9,8 +10,6 @@ import { type Pruning, prune } from "../../jobs/store/prune.js";
 
 /** Redis may first have to load its file. */
 const CONNECT_MS = 600_000;
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 async function pruneAt(settings: Settings, pruning: Pruning): Promise<string> {
   const redis = await connectOnce(settings, CONNECT_MS).catch((error) => {

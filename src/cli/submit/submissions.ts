@@ -4,6 +4,7 @@ import { InputError } from "../../errors.js";
 import { unpack } from "../../formats/compression/unpack.js";
 import { decodeText } from "../../formats/text/decode.js";
 import { parseJson } from "../../formats/text/json.js";
+import { isObject } from "../../schemas/check.js";
 import { checkRetrievalRequest } from "../../validation/retrieval.js";
 import { given, readInput, readInputs } from "../input.js";
 import { addBackgrounds } from "../options/background.js";
@@ -11,7 +12,7 @@ import { type DownloadFlags, loadDownloads } from "../options/download.js";
 import { methodOptionsOf, windowOptionsOf } from "../options/method.js";
 import { type RinexFlags, rinexOptionsOf } from "../options/rinex.js";
 import { surfaceOptionsOf } from "../options/surface.js";
-import { isObject, overlay } from "../request-file.js";
+import { overlay } from "../request-file.js";
 import { completeSeries, type SeriesFileFlags } from "../series-files.js";
 import { type Content, formOf, oneLine, sha256 } from "../service-client.js";
 

@@ -7,6 +7,9 @@ export interface Provenance {
   grade: ProductGrade;
 }
 
+/** So much of a header's comments is searched for the grade. */
+export const MOST_COMMENT_CHARACTERS = 2000;
+
 /** Files name a centre by its institute, or by its multi-GNSS or rapid series. */
 const ALIASES = { COD: "AIU COM", ESA: "ESO ESM", GFZ: "GBM GFM", GRG: "GRM CNE", IGS: "IGR IGU", WHU: "WUM" };
 

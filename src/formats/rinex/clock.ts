@@ -3,14 +3,13 @@ import type { Damage } from "../columns/damage.js";
 import { EVERYTHING, type Extent, emptyExtent, extend, isWithin } from "../columns/extent.js";
 import { hasLabel, headerLines, parseDateS, satelliteAt, timeScale } from "../columns/fields.js";
 import { BLANK, type LineReader } from "../columns/line-reader.js";
-import { type Provenance, provenanceOf } from "../columns/provenance.js";
+import { MOST_COMMENT_CHARACTERS, type Provenance, provenanceOf } from "../columns/provenance.js";
 import { startsAnotherFile } from "../columns/recognise.js";
 
 const [LETTER_A, LETTER_S] = [65, 83];
 const [DATE_COLUMNS, COUNT_COLUMNS, VALUE_COLUMNS] = [26, 3, 19];
 /** Kept on both sides of the observations, so that a clock at five minutes can show its noise. */
 const MARGIN_S = 3600;
-const MOST_COMMENT_CHARACTERS = 2000;
 
 export interface ClockFile extends Provenance {
   extent: Extent;

@@ -1,5 +1,6 @@
 // Opening a prior and computing its season cost over half as much as a retrieval, and no process can hold thousands.
 // So the last season computed from each is shared through Redis, and the ascents are read only for another.
+
 import { deserialize, serialize } from "node:v8";
 import type { Season } from "../../priors/climatology.js";
 import { seasonsOf } from "../../priors/local.js";
@@ -8,6 +9,7 @@ import { buildStamp } from "../../version.js";
 import { lost } from "../problems.js";
 import { unpackJson } from "../store/json.js";
 import type { Store } from "./calls.js";
+import { SizedCache } from "./sized-cache.js";
 
 /** Of their stored size; a whole one takes about ten times as much once parsed. */
 const MOST_CACHED_BYTES = 10e6;
@@ -20,28 +22,15 @@ interface Cached {
   isWhole: boolean;
 }
 
-/** Least lately used first. The objects matter: seasons and first guesses are kept by them. */
-const cache = new Map<string, Cached>();
-
-function remember(id: string, entry: Cached): Cached {
-  cache.delete(id);
-  let totalBytes = entry.sizeBytes;
-  for (const { sizeBytes } of cache.values()) totalBytes += sizeBytes;
-  for (const [oldest, { sizeBytes }] of cache) {
-    if (totalBytes <= MOST_CACHED_BYTES) break;
-    cache.delete(oldest);
-    totalBytes -= sizeBytes;
-  }
-  cache.set(id, entry);
-  return entry;
-}
+/** The objects matter: seasons and first guesses are kept by them. */
+const cache = new SizedCache<Cached>(MOST_CACHED_BYTES);
 
 export async function wholePrior(store: Store, id: string): Promise<Prior> {
   const cached = cache.get(id);
-  if (cached?.isWhole) return remember(id, cached).prior;
+  if (cached?.isWhole) return cache.keep(id, cached).prior;
   const packed = await store.priorData(id);
   if (!packed) throw lost("the prior");
-  return remember(id, { prior: openPrior(unpackJson(packed)), sizeBytes: packed.length, isWhole: true }).prior;
+  return cache.keep(id, { prior: openPrior(unpackJson(packed)), sizeBytes: packed.length, isWhole: true }).prior;
 }
 
 class AscentsNeeded extends Error {}
@@ -66,7 +55,7 @@ export async function withSharedSeason<T>(store: Store, id: string, work: (prior
   const found = cache.get(id) ?? (await sharedSeason(store, id));
   if (found && !found.isWhole) {
     try {
-      return await work(remember(id, found).prior);
+      return await work(cache.keep(id, found).prior);
     } catch (error) {
       if (!(error instanceof AscentsNeeded)) throw error;
     }

@@ -1,4 +1,5 @@
 // The stored products of a station's job. They are read once in a sandbox, and serve every station from then on.
+
 import type { NamedBytes } from "../../formats/text/decode.js";
 import { Findings } from "../../gnss/findings.js";
 import { readInputs } from "../../gnss/inputs.js";
@@ -6,6 +7,7 @@ import type { Product } from "../../gnss/products/product.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { Span } from "../../stations/observations.js";
 import type { RunContext } from "../run/context.js";
+import { SizedCache } from "../run/sized-cache.js";
 import type { ProductRecord } from "../store/products.js";
 
 /** Of their packed size; parsed, they take a few times as much. */
@@ -18,7 +20,7 @@ interface Opened {
   sizeBytes: number;
 }
 
-const opened = new Map<string, Opened>();
+const opened = new SizedCache<Opened>(MOST_CACHED_BYTES);
 
 async function open(context: RunContext, { id, name, kind, file }: ProductRecord): Promise<Opened> {
   // The id is of the content, and the name may tell the grade.
@@ -30,15 +32,7 @@ async function open(context: RunContext, { id, name, kind, file }: ProductRecord
     if (kind === "background") entry.backgrounds = files;
     else entry.products = readInputs(files, undefined, new Findings()).products;
   }
-  opened.delete(key);
-  let totalBytes = [...opened.values()].reduce((sum, { sizeBytes }) => sum + sizeBytes, entry.sizeBytes);
-  for (const [oldest, { sizeBytes }] of opened) {
-    if (totalBytes <= MOST_CACHED_BYTES) break;
-    opened.delete(oldest);
-    totalBytes -= sizeBytes;
-  }
-  opened.set(key, entry);
-  return entry;
+  return opened.keep(key, entry);
 }
 
 export async function productsFor(context: RunContext, spans: Span[], needsOrbits: boolean) {

@@ -1,4 +1,5 @@
 import { InputError } from "../../../errors.js";
+import { isClutter } from "../../../formats/compression/member.js";
 import { decodeText, within } from "../../../formats/text/decode.js";
 
 export interface NamedText {
@@ -17,8 +18,6 @@ const ARCHIVE_START = /^(BZh\d|PK[^ -~]|.{257}ustar)/s;
 const WEATHER_START = /^(CDF[^ -~]|\x89HDF|.{0,100}(GRIB|BUFR).{0,3}[^ -~\s])/s;
 const REQUEST_KEY = /"(passes|ascents|elevationsDeg)"\s*:/;
 const GNSS_HEADER = /RINEX VERS|ANTEX VERS|^#[a-d ][PV ]\d{4} /m;
-
-const isClutter = (name: string): boolean => /^(\.|__MACOSX$|Thumbs\.db$|desktop\.ini$)/.test(name);
 
 const named = (file: File, path: string): File => new File([file], path, { lastModified: file.lastModified });
 
