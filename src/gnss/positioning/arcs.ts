@@ -1,4 +1,4 @@
-import { selectMedian } from "../series.js";
+import { selectMedian } from "../order.js";
 import type { RangeModel } from "./range-model.js";
 import { diffusionOf } from "./wander.js";
 

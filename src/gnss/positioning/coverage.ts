@@ -6,12 +6,12 @@ import { MESSAGE_REACH_S } from "../../formats/rinex/navigation.js";
 import type { GnssSystem } from "../../schemas/rinex.js";
 import { quote } from "../findings.js";
 import type { Inputs } from "../inputs.js";
+import { countUpTo } from "../order.js";
 import { WANTS, type Want } from "../products/ephemeris.js";
 import { ofKind, type Product } from "../products/product.js";
 import { LACKS } from "../receiver/lacks.js";
 import { MOST_DAYS } from "../receiver/observation-log.js";
 import type { Lack, Timeline, Track } from "../receiver/tracks.js";
-import { countUpTo } from "../series.js";
 import type { Sightings } from "./sightings.js";
 
 /** No orbits or clocks serve the times observed. The same observations may do with other products. */

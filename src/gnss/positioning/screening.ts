@@ -1,7 +1,7 @@
 // Before any solution: which satellites do not fit their orbits, and the station to a decimetre. Medians and the steps of
 // the phase from epoch to epoch need no arcs, and are unmoved by a bad satellite or a slip.
 import { median, robustSigma } from "../../inversion/statistics.js";
-import { selectMedian } from "../series.js";
+import { selectMedian } from "../order.js";
 import type { RangeModel } from "./range-model.js";
 import { Skyline } from "./skyline.js";
 import { diffusionOf } from "./wander.js";

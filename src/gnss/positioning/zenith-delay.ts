@@ -1,8 +1,8 @@
 import { formatUnix, gpsToUnixS } from "../../earth/time-scales.js";
 import { mean } from "../../inversion/statistics.js";
 import type { ZenithDelaySeries } from "../../schemas/series.js";
+import { countUpTo } from "../order.js";
 import { isForecast } from "../products/choice.js";
-import { countUpTo } from "../series.js";
 import type { Solution } from "./positioning.js";
 import type { Nodes } from "./unknowns.js";
 
