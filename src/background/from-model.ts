@@ -1,3 +1,4 @@
+import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { formatUnix } from "../earth/time-scales.js";
 import type { ModelStep } from "../formats/models/index.js";
 import type { TimedBackground } from "../schemas/background.js";
@@ -33,7 +34,7 @@ function slopesOf(station: Station, step: ModelStep, { levels }: Column, sides: 
 
 /** Those of an analysis; they grow with the forecast's range, the distance to the nodes and the depth of made-up air. */
 function errorsOf({ unixS, runUnixS = unixS }: ModelStep, distanceKm: number, belowM: number) {
-  const days = Math.min(Math.max(unixS - runUnixS, 0) / 86_400, 10);
+  const days = Math.min(Math.max(unixS - runUnixS, 0) / SECONDS_PER_DAY, 10);
   return {
     temperatureSigmaK: rounded(Math.hypot(1.5, 0.5 * days, distanceKm / 150, belowM / 300), 2),
     relativeHumiditySigmaPct: rounded(Math.hypot(15, 7 * Math.sqrt(days), distanceKm / 15), 1),

@@ -1,4 +1,5 @@
 // Files of weather models and radiosondes to the backgrounds of one station.
+import type { Span } from "../earth/iso-time.js";
 import { parseTimeS } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
 import type { StreamedFile } from "../formats/compression/chunks.js";
@@ -18,11 +19,6 @@ import { nodesOf, stencilsAt } from "./stencil.js";
 /** A model covers them if one of its steps is this near. */
 const MODEL_REACH_S = 6 * 3600;
 const MOST_NAMED = 3;
-
-export interface Span {
-  fromUnixS: number;
-  untilUnixS: number;
-}
 
 /** What some files hold for a station and a span. */
 export class BackgroundSearch {

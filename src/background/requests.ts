@@ -1,9 +1,10 @@
+import type { Span } from "../earth/iso-time.js";
 import { parseTimeS } from "../earth/iso-time.js";
 import type { StreamedFile } from "../formats/compression/chunks.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
 import type { SeriesRequest } from "../schemas/series.js";
 import { spanOfSeries } from "../validation/series.js";
-import { backgroundsFrom, type Span } from "./index.js";
+import { backgroundsFrom } from "./index.js";
 
 function spanOf(request: RetrievalRequest | SeriesRequest): Span {
   if ("time" in request) return { fromUnixS: parseTimeS(request.time), untilUnixS: parseTimeS(request.time) };

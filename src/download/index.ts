@@ -1,4 +1,5 @@
 import { MS_PER_DAY, SECONDS_PER_DAY } from "../earth/constants.js";
+import type { Span } from "../earth/iso-time.js";
 import { formatUnix, GPS_ORIGIN_UNIX_S, unixToGpsS } from "../earth/time-scales.js";
 import type { NamedBytes } from "../formats/text/decode.js";
 import type { Flag } from "../schemas/retrieval-result.js";
@@ -73,11 +74,11 @@ const note = (detail: string): Flag => ({ code: "downloadFailed", effect: "note"
  * What cannot be had is told in `flags`, and is no error.
  */
 export async function downloadProducts(
-  { fromUnixS, toUnixS }: { fromUnixS: number; toUnixS: number },
+  { fromUnixS, untilUnixS }: Span,
   { have = [], ...options }: DownloadOptions,
 ): Promise<{ files: NamedBytes[]; flags: Flag[] }> {
   const archive = new Archive(options);
-  const [fromS, untilS] = [fromUnixS, toUnixS].map((unixS) => unixToGpsS(unixS) + GPS_ORIGIN_UNIX_S);
+  const [fromS, untilS] = [fromUnixS, untilUnixS].map((unixS) => unixToGpsS(unixS) + GPS_ORIGIN_UNIX_S);
   if (!(untilS - fromS <= MOST_DAYS * SECONDS_PER_DAY)) {
     return {
       files: [],

@@ -1,11 +1,11 @@
 import { MS_PER_DAY } from "../earth/constants.js";
+import { isoUtc } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
 import type { ExcessPathPass } from "../schemas/passes.js";
 import { type Column, cellError, cellsOf, DEGREES, findColumn, hasColumn, METRES, unitError } from "./table/columns.js";
 import { extent, numbersOf } from "./table/numbers.js";
 import { readTable, type Table } from "./table/table.js";
 import { timesOf } from "./table/times.js";
-import { isoUtc } from "./text/calendar.js";
 
 // The page runs this reader too: it and its imports use nothing of Node's.
 

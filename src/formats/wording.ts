@@ -1,9 +1,9 @@
 import { ZERO_CELSIUS_K } from "../atmosphere/moist-air.js";
+import { isoUtc } from "../earth/iso-time.js";
 import type { Station } from "../schemas/fields.js";
 import type { Column, Flag, Grade, RetrievalResult } from "../schemas/retrieval-result.js";
 import type { SeriesResult } from "../schemas/series.js";
 import { extent } from "./table/numbers.js";
-import { isoUtc } from "./text/calendar.js";
 
 /** From best to worst. The index is the grade's code in netCDF and CoverageJSON. */
 export const GRADES: Grade[] = ["good", "degraded", "rejected"];

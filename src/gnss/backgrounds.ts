@@ -1,4 +1,5 @@
-import { BackgroundSearch, type Span } from "../background/index.js";
+import { BackgroundSearch } from "../background/index.js";
+import type { Span } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
 import type { StreamedFile } from "../formats/compression/chunks.js";
 import { looksLikeSoundings } from "../formats/soundings/index.js";

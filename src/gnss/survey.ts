@@ -1,3 +1,4 @@
+import type { Span } from "../earth/iso-time.js";
 import { gpsToUnixS } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import { Damage } from "../formats/columns/damage.js";
@@ -13,7 +14,7 @@ import { strayEpochs } from "./receiver/stray-epochs.js";
 export interface Survey {
   kinds: FileKind[];
   /** Of the observations. It comes from their epochs, as headers are often wrong about it. */
-  span?: { fromUnixS: number; toUnixS: number };
+  span?: Span;
   /** Of the first observation file that has one. */
   markerName?: string;
 }
@@ -28,8 +29,8 @@ function surveyObservations(lines: LineReader, survey: Survey): void {
   for (const [i, gpsS] of timesS.entries()) {
     if (strays.has(i)) continue;
     const unixS = gpsToUnixS(gpsS);
-    const { fromUnixS = unixS, toUnixS = unixS } = survey.span ?? {};
-    survey.span = { fromUnixS: Math.min(fromUnixS, unixS), toUnixS: Math.max(toUnixS, unixS) };
+    const { fromUnixS = unixS, untilUnixS = unixS } = survey.span ?? {};
+    survey.span = { fromUnixS: Math.min(fromUnixS, unixS), untilUnixS: Math.max(untilUnixS, unixS) };
   }
 }
 

@@ -1,8 +1,7 @@
 import { SECONDS_PER_DAY } from "../earth/constants.js";
-import { parseTimeS } from "../earth/iso-time.js";
+import { isoUtc, parseTimeS } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
 import { readSoundings } from "../formats/soundings/index.js";
-import { isoUtc } from "../formats/text/calendar.js";
 import type { NamedBytes } from "../formats/text/decode.js";
 import type { Ascent } from "../schemas/ascent.js";
 import {

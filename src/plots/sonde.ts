@@ -5,6 +5,7 @@ import { altitudeScale } from "../earth/gravity.js";
 import { printable, readableTime } from "../formats/wording.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { Station } from "../schemas/fields.js";
+import { HOUR_MS } from "./timeline.js";
 
 /** A sonde's humidity by height above the antenna, from there up to `topKm`. */
 export function sondeHumidity(ascent: Ascent, station: Station, topKm: number) {
@@ -34,7 +35,7 @@ export function sondeOffset(ascent: Ascent, profile: { station: Station; time: s
   const { station, time, latitudeDeg, longitudeDeg } = ascent;
   const isPlaced = latitudeDeg !== undefined && longitudeDeg !== undefined;
   const distanceKm = isPlaced ? groundDistanceM({ latitudeDeg, longitudeDeg }, profile.station) / 1000 : undefined;
-  const laterH = time ? (Date.parse(time) - Date.parse(profile.time)) / 3_600_000 : undefined;
+  const laterH = time ? (Date.parse(time) - Date.parse(profile.time)) / HOUR_MS : undefined;
   const span = (hours: number) => (hours < 48 ? `${Number(hours.toFixed(1))} h` : `${Math.round(hours / 24)} days`);
   const parts = [
     station && printable(station),

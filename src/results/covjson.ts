@@ -1,4 +1,4 @@
-import { isoUtc } from "../formats/text/calendar.js";
+import { isoUtc } from "../earth/iso-time.js";
 import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import { LEVEL_FIELDS } from "./quantities/fields.js";

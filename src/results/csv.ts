@@ -1,4 +1,4 @@
-import { isoUtc } from "../formats/text/calendar.js";
+import { isoUtc } from "../earth/iso-time.js";
 import { scoredEstimates } from "../formats/verification-wording.js";
 import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";

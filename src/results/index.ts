@@ -1,5 +1,5 @@
+import { isoUtc } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
-import { isoUtc } from "../formats/text/calendar.js";
 import { CENTRE_PATTERN } from "../schemas/centre.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { RenderQuery } from "../schemas/formats.js";

@@ -1,5 +1,5 @@
+import { isoUtc } from "../earth/iso-time.js";
 import { InputError } from "../errors.js";
-import { isoUtc } from "../formats/text/calendar.js";
 import type { RenderQuery } from "../schemas/formats.js";
 import type { SeriesResult } from "../schemas/series.js";
 import { seriesCovjson } from "./covjson.js";

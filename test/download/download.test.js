@@ -41,7 +41,7 @@ const mirrorOf = (paths) => startMirror(Object.fromEntries(paths.map((path) => [
 const nameOf = (path) => path.split("/").at(-1);
 
 async function download(mirror, { from = "2024-06-01T12:00Z", to = "2024-06-01T14:00Z", ...options } = {}) {
-  const span = { fromUnixS: Date.parse(from) / 1000, toUnixS: Date.parse(to) / 1000 };
+  const span = { fromUnixS: Date.parse(from) / 1000, untilUnixS: Date.parse(to) / 1000 };
   const { files, flags } = await downloadProducts(span, {
     mirrorUrl: mirror.url,
     cacheDir: temporaryFolder(),

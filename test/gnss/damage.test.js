@@ -55,7 +55,7 @@ describeWithPackers("containers", () => {
       markerName: "DEMO",
       span: {
         fromUnixS: Date.parse("2024-06-01T11:59:42Z") / 1000,
-        toUnixS: Date.parse("2024-06-01T12:59:12Z") / 1000,
+        untilUnixS: Date.parse("2024-06-01T12:59:12Z") / 1000,
       },
     });
   });

@@ -1,4 +1,4 @@
-import { isoUtc } from "../../formats/text/calendar.js";
+import { isoUtc } from "../../earth/iso-time.js";
 import { distinctFlags, placeOf, printable, seriesVerdict, withSigma } from "../../formats/wording.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import type { SeriesResult, SeriesWindow } from "../../schemas/series.js";

@@ -37,7 +37,7 @@ function journalFile(folder: string, url: string, { state, stationId }: WatchFla
 }
 
 const isBeingLogged = ({ span }: Found): boolean =>
-  span !== undefined && Math.abs(Date.now() / 1000 - span.toUnixS) < LOGGING_S;
+  span !== undefined && Math.abs(Date.now() / 1000 - span.untilUnixS) < LOGGING_S;
 
 /** Tells of a trouble once, however many scans meet it. */
 function tolerance(): <T>(subject: string, act: () => T) => T | undefined {

@@ -1,8 +1,9 @@
 import { MS_PER_DAY } from "../../earth/constants.js";
+import { isoUtc } from "../../earth/iso-time.js";
 import { keyOf } from "../table/columns.js";
 import { numbersOf } from "../table/numbers.js";
 import type { Table } from "../table/table.js";
-import { isoUtc, utcMs } from "../text/calendar.js";
+import { utcMs } from "../text/calendar.js";
 
 // What two kinds of file need before they are tables like any other.
 

@@ -1,8 +1,8 @@
 import { HYDROSTATIC_K_PER_M, thicknessM } from "../../atmosphere/hydrostatics.js";
 import { specificHumidityGPerKg, virtualTemperatureK } from "../../atmosphere/moist-air.js";
+import { isoUtc } from "../../earth/iso-time.js";
 import { type Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
 import type { OnDamage } from "../table/table.js";
-import { isoUtc } from "../text/calendar.js";
 import type { Level } from "./level.js";
 import { firstPass, screenValues } from "./screen.js";
 

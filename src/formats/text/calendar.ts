@@ -1,5 +1,3 @@
-import { parseTimeS } from "../../earth/iso-time.js";
-
 const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /** 1 to 12 for an English month's name, else 0. */
@@ -13,10 +11,6 @@ export function utcMs(year: number, month: number, day: number, hour = 0, minute
   if (!dateExists || !timeExists) return undefined;
   return midnight.getTime() + Math.round(((hour * 60 + minute) * 60 + second) * 1000);
 }
-
-/** ISO 8601 in UTC, with a fraction of a second only where there is one. */
-export const isoUtc = (time: number | string): string =>
-  new Date(typeof time === "string" ? Math.round(1000 * parseTimeS(time)) : time).toISOString().replace(".000Z", "Z");
 
 /** The time in YYMMDD/HHMM, from 1950 to 2049. */
 export function shortTimeMs(text: string): number | undefined {

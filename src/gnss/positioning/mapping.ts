@@ -1,7 +1,9 @@
 // A. E. Niell (1996), Global mapping functions for the atmosphere delay at radio wavelengths, JGR 101, 3227-3246.
+
 import { standardPressureHpa } from "../../atmosphere/moist-air.js";
 import { RAD_PER_DEG } from "../../earth/constants.js";
 import { daysFromJ2000 } from "../../earth/time-scales.js";
+import { clamp } from "../../inversion/statistics.js";
 
 // The coefficients a, b and c, each at latitudes of 15°, 30°, 45°, 60° and 75°.
 const HYDROSTATIC_MEAN = [
@@ -26,7 +28,7 @@ const fraction = (sine: number, k: number[]): number =>
 
 /** Slant delay over zenith delay, as functions of the sine of the elevation. They hold down to 3°. */
 export function niellMapping(latitudeDeg: number, altitudeM: number, gpsS: number) {
-  const place = Math.min(Math.max(Math.abs(latitudeDeg) / 15 - 1, 0), 4);
+  const place = clamp(Math.abs(latitudeDeg) / 15 - 1, 0, 4);
   const below = Math.min(Math.floor(place), 3);
   const here = (row: number[]) => row[below] + (place - below) * (row[below + 1] - row[below]);
   // Winter is deepest on 28 January in the north, and half a year later in the south.

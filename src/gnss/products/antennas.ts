@@ -1,6 +1,7 @@
 import { SECONDS_PER_WEEK } from "../../earth/time-scales.js";
 import type { Antenna, PhasePattern } from "../../formats/antex.js";
 import type { Setup } from "../../formats/rinex/observation-header.js";
+import { clamp } from "../../inversion/statistics.js";
 import type { Track } from "../receiver/tracks.js";
 import { ionosphereFreeWeights, SYSTEMS } from "../systems.js";
 import type { ProductOf } from "./product.js";
@@ -25,7 +26,7 @@ function between(values: Float32Array, place: number): number {
 
 function interpolate({ zenith, azimuthStepDeg }: Antenna, gridM: Float32Array, zenithDeg: number, azimuthDeg?: number) {
   // Past the end of the calibration, its last value holds.
-  const place = Math.min(Math.max((zenithDeg - zenith.firstDeg) / zenith.stepDeg, 0), zenith.count - 1) || 0;
+  const place = clamp((zenithDeg - zenith.firstDeg) / zenith.stepDeg, 0, zenith.count - 1) || 0;
   if (azimuthDeg === undefined || !(azimuthStepDeg > 0)) return between(gridM, place);
   const turn = (((azimuthDeg % 360) + 360) % 360) / azimuthStepDeg;
   const row = Math.floor(turn);

@@ -1,6 +1,6 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
 import type { ClockSeries, ClockTable } from "../../formats/columns/clock-series.js";
-import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
+import { clamp, median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
 import { countUpTo, usualStepS } from "../order.js";
 import { REACH_S } from "./orbit.js";
 
@@ -48,7 +48,7 @@ export class SatelliteClock {
     this.stepS = usualStepS(this.gpsS.subarray(0, MOST_BENDS));
     this.diffusionM2PerS = sigma ** 2;
     this.largestBend = 8 * sigma + 0.002;
-    this.longestGapS = Math.min(Math.max(2.5 * this.stepS, 300), LONGEST_STEP_S);
+    this.longestGapS = clamp(2.5 * this.stepS, 300, LONGEST_STEP_S);
   }
 
   /** False where the clock is not known. Times must rise from call to call. */

@@ -1,5 +1,6 @@
 import { HYDROSTATIC_K_PER_M } from "../../atmosphere/hydrostatics.js";
 import { STANDARD_LAPSE_K_PER_M, saturationPressureHpa } from "../../atmosphere/moist-air.js";
+import type { Span } from "../../earth/iso-time.js";
 import { parseTimeS } from "../../earth/iso-time.js";
 import { formatUnix } from "../../earth/time-scales.js";
 import type { WeatherFile } from "../../formats/weather-file.js";
@@ -30,7 +31,7 @@ const UNMOVING = { leastS: 6 * 3600, belowPct: 90, sigmaPct: 15 };
 
 export interface WeatherOptions {
   /** Of the observations. */
-  span?: { fromUnixS: number; untilUnixS: number };
+  span?: Span;
   /** Above sea level; it replaces what the files say. */
   barometerAltitudeM?: number;
   /** One set of values. Its time is by default the middle of the span. */

@@ -1,3 +1,4 @@
+import type { Span } from "../../earth/iso-time.js";
 import type { NamedBytes } from "../../formats/text/decode.js";
 import type { Prior } from "../../priors/prior.js";
 import type { JobKind } from "../../schemas/job.js";
@@ -13,11 +14,6 @@ import { PIECE_BYTES } from "../store/values.js";
 import type { Store } from "./calls.js";
 import { wholePrior } from "./priors.js";
 import { Products } from "./products.js";
-
-export interface Span {
-  fromUnixS: number;
-  toUnixS: number;
-}
 
 /** In a sandbox: what a job can reach while it runs. All of it is its owner's. */
 export class RunContext {
@@ -70,8 +66,8 @@ export class RunContext {
   }
 
   /** The stored windows of the job's station whose middles lie in a span, by time. */
-  async windows<Window>({ fromUnixS, toUnixS }: Span): Promise<{ window: Window; revision: number }[]> {
-    const entries = await this.store.windows({ fromMs: 1000 * fromUnixS, toMs: 1000 * toUnixS, limit: -1 });
+  async windows<Window>({ fromUnixS, untilUnixS }: Span): Promise<{ window: Window; revision: number }[]> {
+    const entries = await this.store.windows({ fromMs: 1000 * fromUnixS, toMs: 1000 * untilUnixS, limit: -1 });
     const found = [];
     for (const { id, revision = 1 } of entries) {
       const packed = await this.store.result(id);

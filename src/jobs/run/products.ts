@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { MS_PER_DAY } from "../../earth/constants.js";
+import type { Span } from "../../earth/iso-time.js";
 import { InputError } from "../../errors.js";
 import type { NamedBytes } from "../../formats/text/decode.js";
 import { BACKGROUND_REACH_S } from "../../schemas/background.js";
@@ -12,7 +13,7 @@ import type { Settings } from "../settings.js";
 import { idStart, type ProductRecord } from "../store/products.js";
 import { isoTime, timeMs } from "../store/record.js";
 import type { Store } from "./calls.js";
-import type { RunContext, Span } from "./context.js";
+import type { RunContext } from "./context.js";
 
 /** Orbits are interpolated and messages outlast their time, so those this near the observations serve too. */
 const REACH_S = 3 * 3600;
@@ -38,7 +39,7 @@ function lastIssues(products: ProductRecord[]): ProductRecord[] {
 }
 
 /** Whether orbits that are not of the prompt sort cover the whole span. */
-function hasSettledOrbits(products: ProductRecord[], { fromUnixS, toUnixS }: Span): boolean {
+function hasSettledOrbits(products: ProductRecord[], { fromUnixS, untilUnixS }: Span): boolean {
   const spans = products
     .filter(({ kind, grade }) => kind === "orbits" && ["final", "precise", "rapid"].includes(grade ?? ""))
     .map(({ start = "", end = "" }) => [timeMs(start), timeMs(end)])
@@ -49,7 +50,7 @@ function hasSettledOrbits(products: ProductRecord[], { fromUnixS, toUnixS }: Spa
     if (startMs > reachedMs + (isStarted ? LONGEST_GAP_MS : 0) || endMs < reachedMs) continue;
     [reachedMs, isStarted] = [endMs, true];
   }
-  return isStarted && reachedMs + LONGEST_GAP_MS >= 1000 * toUnixS;
+  return isStarted && reachedMs + LONGEST_GAP_MS >= 1000 * untilUnixS;
 }
 
 /** In a sandbox: the owner's products. */
@@ -94,7 +95,7 @@ export class Products {
    * Where the service is set to download, what is lacking or can be bettered is fetched, and becomes the owner's.
    */
   async serving(span: Span, own: readonly FileKind[] = []): Promise<{ products: ProductRecord[]; flags: Flag[] }> {
-    const stored = await this.store.products(1000 * (span.fromUnixS - REACH_S), 1000 * (span.toUnixS + REACH_S));
+    const stored = await this.store.products(1000 * (span.fromUnixS - REACH_S), 1000 * (span.untilUnixS + REACH_S));
     const fetched = this.settings.download ? await this.download(span, own, stored) : { products: [], flags: [] };
     const products = lastIssues([...fetched.products, ...stored]).filter(
       ({ kind }) => kind !== "background" && !own.includes(kind),
@@ -108,10 +109,10 @@ export class Products {
   }
 
   /** The backgrounds that bear on a span. Of the many forecasts for one time, only the last few that came. */
-  async backgrounds({ fromUnixS, toUnixS }: Span): Promise<ProductRecord[]> {
+  async backgrounds({ fromUnixS, untilUnixS }: Span): Promise<ProductRecord[]> {
     const stored = await this.store.products(
       1000 * (fromUnixS - BACKGROUND_REACH_S),
-      1000 * (toUnixS + BACKGROUND_REACH_S),
+      1000 * (untilUnixS + BACKGROUND_REACH_S),
     );
     const all = lastIssues(stored).filter(({ kind }) => kind === "background");
     return all.filter(

@@ -38,8 +38,7 @@ async function open(context: RunContext, { id, name, kind, file }: ProductRecord
 export async function productsFor(context: RunContext, spans: Span[], needsOrbits: boolean) {
   const records = new Map<string, ProductRecord>();
   const flags: Flag[] = [];
-  for (const { fromUnixS, untilUnixS } of spans) {
-    const span = { fromUnixS, toUnixS: untilUnixS };
+  for (const span of spans) {
     const serving = needsOrbits ? await context.products.serving(span) : { products: [], flags: [] };
     for (const record of [...serving.products, ...(await context.products.backgrounds(span))])
       records.set(record.id, record);

@@ -21,8 +21,8 @@ export async function revise(context: RunContext, { windows, lateWindows }: Adva
   for (let i = 0, first = 0; i < all.length; i++) {
     if (all[i + 1]?.start === all[i].end) continue;
     const fromUnixS = spanOfWindow(all[first]).fromUnixS - HALF_LONGEST_WINDOW_S;
-    const toUnixS = spanOfWindow(all[i]).untilUnixS + HALF_LONGEST_WINDOW_S;
-    stored.push(...(await context.windows<StationWindow>({ fromUnixS, toUnixS })));
+    const untilUnixS = spanOfWindow(all[i]).untilUnixS + HALF_LONGEST_WINDOW_S;
+    stored.push(...(await context.windows<StationWindow>({ fromUnixS, untilUnixS })));
     first = i + 1;
   }
   for (const window of all) {

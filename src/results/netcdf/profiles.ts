@@ -1,5 +1,4 @@
-import { parseTimeS } from "../../earth/iso-time.js";
-import { isoUtc } from "../../formats/text/calendar.js";
+import { isoUtc, parseTimeS } from "../../earth/iso-time.js";
 import { flagCodes, GRADE_ADVICE, GRADES, methodOf, stationName, worstGrade } from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS } from "../quantities/fields.js";

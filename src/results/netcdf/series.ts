@@ -1,5 +1,5 @@
+import { isoUtc } from "../../earth/iso-time.js";
 import { InputError } from "../../errors.js";
-import { isoUtc } from "../../formats/text/calendar.js";
 import { gradeCounts, printable, stationName } from "../../formats/wording.js";
 import { DELAY_FIELDS } from "../quantities/delays.js";
 import { DELAY_STEP_S, type Delay, type Entry, type StationSpan } from "../timeline.js";
