@@ -108,7 +108,7 @@ export function processInputs(
 }
 
 /**
- * Profiles, window by window, from a station's RINEX files and precise orbits.
+ * Profiles, window by window, from a station's RINEX files and orbits.
  * @throws InputError if the options are not valid, or the files cannot give a single window.
  */
 export function processRinex(

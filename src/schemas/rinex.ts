@@ -36,7 +36,12 @@ export const RinexOptions = Closed(
         "Altitude of the surface sensors above mean sea level. Default: the weather file's, else the antenna's.",
       ),
     ),
-    emitRequests: Optional(Type.Boolean({ description: "Add each window's retrieval request. Default false." })),
+    emitRequests: Optional(
+      Type.Boolean({
+        description:
+          "Add each window's own observations as a retrieval request, whose result is near the window's. Default false.",
+      }),
+    ),
     ...RetrievalOptions.properties,
   },
   "How to process the files. The options of a retrieval apply to every window.",

@@ -50,9 +50,12 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("rinex")
-    .description("turn a station's RINEX files and precise orbits into profiles")
-    .argument("<files...>", "observations and SP3 orbits; also clocks, ANTEX, weather, navigation; or folders of them")
-    .option("--emit-requests <folder>", "also write each window there, as a request for raysonde retrieve")
+    .description("turn a station's RINEX files into profiles")
+    .argument("<files...>", "observations, and SP3 orbits or navigation; also clocks, ANTEX, BLQ, weather; or folders")
+    .option(
+      "--emit-requests <folder>",
+      "also write each window's own observations there, as a request for raysonde retrieve",
+    )
     .addHelpText("after", "\nExample:\n  raysonde rinex ESBC*.crx.gz *.SP3.gz *.CLK.gz igs20.atx --output day.nc")
     .action(run);
   addBackgroundOption(command);
