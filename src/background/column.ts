@@ -16,7 +16,7 @@ import type { Station } from "../schemas/fields.js";
 const DEEPEST_BELOW_M = 800;
 const LEAST_TOP_M = 2000;
 
-export interface Level {
+interface Level {
   geopotentialM: number;
   pressureHpa: number;
   temperatureK: number;

@@ -15,7 +15,7 @@ import { eastOfDeg, nodesOf, type Place } from "./stencil.js";
 const MOST_THINNED_NODES = 12_000;
 const FILL = -(2 ** 31) + 1;
 
-export interface Cut extends NamedBytes {
+interface Cut extends NamedBytes {
   start: string;
   end: string;
 }

@@ -7,7 +7,7 @@ export interface Place {
   longitudeDeg: number;
 }
 
-export const KM_PER_DEG = 111.2;
+const KM_PER_DEG = 111.2;
 /** The diagonal of a cell of 2.5°. */
 const FURTHEST_KM = 400;
 /** Outside a grid, as for a file of one point, the nearest node serves within this distance. */

@@ -26,7 +26,7 @@ export class Refusal extends Error {
 
 export class OutOfTime extends Error {}
 
-export interface Answer {
+interface Answer {
   headers: Headers;
   bytes: Buffer;
 }

@@ -8,7 +8,7 @@ import { MOST_DAYS } from "../schemas/series.js";
 import { Archive, type ArchiveOptions } from "./archive.js";
 import { antennaPaths, broadcastPaths, finalSeries, rapidSeries, type Series, ultraRapidPaths } from "./layout.js";
 
-export interface DownloadOptions extends ArchiveOptions {
+interface DownloadOptions extends ArchiveOptions {
   /** Kinds of file that need not be fetched. Clocks go with their orbits. */
   have?: readonly FileKind[];
 }

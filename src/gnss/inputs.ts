@@ -101,7 +101,7 @@ function readOther({ name, head, isWhole, chunks }: PlainFile, contents: Content
   return "unknown";
 }
 
-export interface Choices {
+interface Choices {
   /** Chooses between the observations of several stations. */
   stationId?: string;
   /** What is needed of the products, if that is more than these observations need. */

@@ -8,7 +8,7 @@ import { isMultipart } from "./bodies/form.js";
 import type { Context } from "./context.js";
 
 /** The bodies that a route takes. Any media type but a form is read by content: curl, for one, mislabels JSON. */
-export interface Intake {
+interface Intake {
   json?: boolean;
   /** Of `files` and `options`. */
   form?: boolean;

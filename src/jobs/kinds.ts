@@ -20,7 +20,7 @@ import type { StoredFile } from "./store/files.js";
 import type { JobInput } from "./store/input.js";
 import { timeMs } from "./store/record.js";
 
-export interface Kind {
+interface Kind {
   lane: Lane;
   /** The jobs of one station run one after another, in the order of acceptance. */
   inOrder?: boolean;

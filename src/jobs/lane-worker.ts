@@ -33,7 +33,7 @@ const GIVEN_UP: End = {
   problem: problem("internal", `The job was given up: ${MOST_STALLS} workers stopped while running it.`),
 };
 
-export interface WorkerContext {
+interface WorkerContext {
   settings: Settings;
   log: Logger;
   report: (error: Error) => void;

@@ -7,7 +7,7 @@ export interface Target {
   antennaRadiusM: number;
 }
 
-export function chordM(antennaRadiusM: number, satelliteRadiusM: number, elevationRad: number): number {
+function chordM(antennaRadiusM: number, satelliteRadiusM: number, elevationRad: number): number {
   const nearestM = antennaRadiusM * Math.cos(elevationRad);
   return Math.sqrt(satelliteRadiusM ** 2 - nearestM ** 2) - antennaRadiusM * Math.sin(elevationRad);
 }

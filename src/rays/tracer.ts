@@ -1,7 +1,7 @@
 import { satelliteOffset, type Target } from "./geometry.js";
 import { Shells } from "./shells.js";
 
-export interface Ray {
+interface Ray {
   apparentElevationRad: number;
   /** Phase path minus chord, S = L + Δd. */
   excessPathM: number;

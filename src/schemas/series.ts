@@ -25,16 +25,14 @@ export const WindowOptions = {
 export const SeriesOptions = Closed({ ...WindowOptions, ...RetrievalOptions.properties });
 export type SeriesOptions = Type.Static<typeof SeriesOptions>;
 
-export const TimedZenithDelay = Closed({ time: Time("Time of the delay."), ...ZenithDelay.properties });
-export type TimedZenithDelay = Type.Static<typeof TimedZenithDelay>;
+const TimedZenithDelay = Closed({ time: Time("Time of the delay."), ...ZenithDelay.properties });
 
-export const TimedGradient = Closed({
+const TimedGradient = Closed({
   time: Time("Time of the gradient."),
   northMm: Range(-50, 50, "Horizontal delay gradient toward the north, in millimetres."),
   eastMm: Range(-50, 50, "The same toward the east."),
   sigmaMm: Range(0.01, 50, "Error of each."),
 });
-export type TimedGradient = Type.Static<typeof TimedGradient>;
 
 export const TimedSurface = Closed({ time: Time("Time of the reading."), ...Surface.properties });
 export type TimedSurface = Type.Static<typeof TimedSurface>;

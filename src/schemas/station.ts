@@ -42,7 +42,7 @@ const span = {
   end: Time("End of the window."),
 };
 
-export const Revision = Type.Integer({ minimum: 1, description: "1 for a new window, and one more at each revision." });
+const Revision = Type.Integer({ minimum: 1, description: "1 for a new window, and one more at each revision." });
 
 export const WindowSummary = Closed(
   {

@@ -11,7 +11,7 @@ const FARTHEST_S = 4 * SECONDS_PER_DAY;
 const LOOK_AHEAD_S = 7200;
 const ALWAYS = Number.POSITIVE_INFINITY;
 
-export interface Placement {
+interface Placement {
   /** With the piece in its tail, which is not yet cut to length. */
   state: StationState;
   /** The part that lies before all that the station can solve again, and what is known for it. */

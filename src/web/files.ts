@@ -3,7 +3,7 @@ import { extname } from "node:path";
 import { FORMATS, formatsOf } from "../results/index.js";
 import { JobKind } from "../schemas/job.js";
 
-export interface WebFile {
+interface WebFile {
   /** The route to serve it at, with no API key: the page asks for one itself. */
   path: string;
   headers: Record<string, string>;

@@ -70,7 +70,7 @@ export async function startWorker(env, tasks) {
   return worker;
 }
 
-export const readiness = async ({ url }) => (await fetch(`${url}/readyz`)).status;
+const readiness = async ({ url }) => (await fetch(`${url}/readyz`)).status;
 export const untilReady = (api) => until(async () => (await readiness(api)) === 200);
 
 /** Redis, an API and a worker, ready. `env` starts further parts on the same Redis. */

@@ -33,7 +33,7 @@ export interface ModelStep {
 }
 
 /** What to keep of the files. */
-export interface Selection {
+interface Selection {
   nodes(grid: ModelGrid): number[];
   time(unixS: number): boolean;
 }

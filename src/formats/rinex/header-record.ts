@@ -4,7 +4,7 @@ const MOST_SHIFT = 8;
 /** Fewer letters of a cut label could be of too many. */
 const SHORTEST_LABEL = 10;
 
-export interface HeaderRecord<Label> {
+interface HeaderRecord<Label> {
   /** Undefined if it is none of those asked for. */
   label?: Label;
   /** What stands before the label. */

@@ -6,7 +6,7 @@ import { EpochFlag, type SatelliteRecord } from "./epoch.js";
 import type { ObservationHeader } from "./observation-header.js";
 import { PlainEpochs } from "./plain-epochs.js";
 
-export interface Epoch {
+interface Epoch {
   /** By the receiver's clock; NaN for an event with no date. */
   gpsS: number;
   flag: number;

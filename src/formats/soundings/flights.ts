@@ -9,7 +9,7 @@ const SYNOPTIC_STEP_MS = 360 * MINUTE_MS;
 const EARLIEST_LAUNCH_MS = 90 * MINUTE_MS;
 
 /** Rows of one ascent, as indexes into the table. */
-export interface Flight {
+interface Flight {
   key: string;
   rows: number[];
   firstMs?: number;

@@ -2,7 +2,7 @@ import { InputError } from "../../errors.js";
 import { type Line, linesOf, quoted } from "../text/lines.js";
 import { type Cells, hasOpenQuote, isBlank, isNumeric, splitRows, underColumns, wordEnds } from "./cells.js";
 
-export interface Row {
+interface Row {
   line: number;
   cells: string[];
   /** The header stands again above this row, as where files were joined. */

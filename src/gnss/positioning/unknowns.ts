@@ -30,7 +30,7 @@ export const [SHARED_TERMS, MOST_TERMS] = [11, 15];
 const POSITION_TERMS = 5;
 
 /** The indexes of one arc's unknowns. */
-export interface Levels {
+interface Levels {
   /** One constant; or, where the range wanders, a level at each node from `firstNode` on. */
   levels: number[];
   firstNode: number;

@@ -6,7 +6,7 @@ import { cross, type Vector } from "../../earth/vector.js";
 const COS_SHADOW = Math.cos(14.5 * RAD_PER_DEG);
 const COS_NOON_TURN = Math.cos(8 * RAD_PER_DEG);
 
-export interface BodyAxes {
+interface BodyAxes {
   x: Vector;
   y: Vector;
   z: Vector;

@@ -13,7 +13,7 @@ export interface SensorPlace {
   belowSigmaM: number;
 }
 
-export interface Placing {
+interface Placing {
   /** Undefined if the sensors cannot speak for the air at the antenna. */
   place?: SensorPlace;
   /** `detail` follows the file's name. */

@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 
-export interface ServerProgram {
+interface ServerProgram {
   path: string;
   /** Variables that it needs beside ours. */
   env: Record<string, string>;

@@ -27,7 +27,7 @@ kill $watcher 2>/dev/null
 wait
 exit $status`;
 
-export interface PrivateServer {
+interface PrivateServer {
   url: string;
   folder: string;
   memoryBytes: number;

@@ -8,7 +8,7 @@ import { type ProductRecord, packProduct } from "../store/products.js";
 import { RECORD_VERSION, type Subject, timeMs } from "../store/record.js";
 
 /** What a job leaves of its station. */
-export interface StationChange {
+interface StationChange {
   state: Buffer;
   /** JSON, for the lists. */
   summary: unknown;

@@ -4,13 +4,13 @@ import { TaskClock } from "./clock.js";
 import { type Calls, OUT_OF_MEMORY, type TaskEnd } from "./messages.js";
 import { type ProcessOptions, SandboxProcess } from "./process.js";
 
-export interface SandboxOptions extends ProcessOptions {
+interface SandboxOptions extends ProcessOptions {
   timeoutMs: number;
   /** The process ends after so long without a task, unless it is resident. */
   idleMs?: number;
 }
 
-export type TimedEnd<Value> = TaskEnd<Value> & { runS: number };
+type TimedEnd<Value> = TaskEnd<Value> & { runS: number };
 
 const MOST_CRASHES = 3;
 

@@ -8,7 +8,7 @@ import type { RunContext } from "../run/context.js";
 /** The middle of an overlapping window lies no further than this outside. */
 const HALF_LONGEST_WINDOW_S = 3600;
 
-export interface Revisions {
+interface Revisions {
   windows: (StationWindow & { revision: number })[];
   /** The times of windows of another length, which these replace. */
   removedTimes: string[];

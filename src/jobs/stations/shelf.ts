@@ -8,7 +8,7 @@ import type { RunContext } from "../run/context.js";
 import type { StoredFile } from "../store/files.js";
 
 /** Rapid products come within two days. */
-export const MOST_WAITING_HOURS = 72;
+const MOST_WAITING_HOURS = 72;
 const AHEAD = "ahead";
 
 /** A waiting hour's file is named for its span. */

@@ -37,7 +37,7 @@ export async function start(redis: Redis, id: string): Promise<Started | "ended"
 export const reportProgress = async (redis: Redis, id: string, percent: number): Promise<boolean> =>
   (await reportScript(redis, { id, percent })) === 1;
 
-export interface Ending {
+interface Ending {
   retentionMs: number;
   runS?: number;
   /** The revision of its station that the job read. */

@@ -3,7 +3,7 @@ import type { Grade } from "../../schemas/retrieval-result.js";
 import type { Subject } from "./record.js";
 
 /** These three are in the form in which `lua/finish.lua` takes them. Bytes are gzipped JSON, a station's state aside. */
-export interface PackedPrior {
+interface PackedPrior {
   data: Buffer;
   summary: string;
 }

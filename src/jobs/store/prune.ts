@@ -9,7 +9,7 @@ export interface Pruning {
   dryRun?: boolean;
 }
 
-export interface Pruned {
+interface Pruned {
   jobCount: number;
   windowCount: number;
   resultBytes: number;

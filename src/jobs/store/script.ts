@@ -4,7 +4,7 @@ import type { Redis } from "ioredis";
 import { keyOf, PREFIX } from "../redis/connection.js";
 import { PIECE_BYTES, stageValue } from "./values.js";
 
-export type Reply = Buffer | number | null | Reply[];
+type Reply = Buffer | number | null | Reply[];
 
 /** A file of `lua/`, with each file that it includes put in once. */
 function source(name: string, included = new Set<string>()): string {

@@ -99,7 +99,7 @@ export async function listWindows(
   return (await windowsScript(redis, { owner, stationId, ...range, newest, limit })).map(readRecord);
 }
 
-export interface DueStation {
+interface DueStation {
   owner: string;
   stationId: string;
   /** Tells one arrival of products from the next. */

@@ -8,7 +8,7 @@ export interface Datum {
   value?: number | string;
 }
 
-export interface Message {
+interface Message {
   /** Of Table D, as in 307022. */
   template: number;
   tableVersion: number;

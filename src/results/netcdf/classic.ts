@@ -1,7 +1,7 @@
 /** The classic netCDF file (CDF-1), after "File Format Specifications" in the netCDF guide. */
 
 /** Text or its bytes, or numbers whose array type is the netCDF type. */
-export type Values = string | Uint8Array | Int8Array | Int32Array | Float64Array;
+type Values = string | Uint8Array | Int8Array | Int32Array | Float64Array;
 export type Attributes = Record<string, Values | undefined>;
 
 export interface Variable {
