@@ -1,11 +1,13 @@
 import type { Redis } from "ioredis";
 import pLimit from "p-limit";
 import type { Logger } from "pino";
+import { clamp } from "../inversion/statistics.js";
 import { isUnfinished } from "../schemas/job.js";
 import { RedisLink } from "./link.js";
 import { ProblemError } from "./problems.js";
 import { LaneQueue } from "./queue.js";
 import { watchRedis } from "./redis/audit.js";
+import { readMemory } from "./redis/capacity.js";
 import { keyOf } from "./redis/connection.js";
 import { LANES, type Lane, MB, type Settings } from "./settings.js";
 import { type Accepted, accept, claimKey, type Draft } from "./store/accept.js";
@@ -24,8 +26,8 @@ import { Waiters } from "./waiters.js";
 const REPLICA_WAIT_MS = 1000;
 const LOOK_AGAIN_MS = 1000;
 const MOST_PIECES_IN_FLIGHT = 4;
-/** Readiness asks for room for this much: more than a post, with the buffers that it fills in Redis. */
-const ORDINARY_POST_BYTES = MB;
+/** More than a JSON post, with the buffers that it fills in Redis; and more than a day's RINEX files. */
+const [ORDINARY_POST_BYTES, ORDINARY_UPLOAD_BYTES] = [MB, 8 * MB];
 
 /** The store's functions that an API calls as they are. */
 const bindStore = (link: RedisLink) => ({
@@ -170,7 +172,10 @@ export class JobClient {
   async assertReady(owners: string[]): Promise<void> {
     const { link } = this;
     await link.assertWritable(ORDINARY_POST_BYTES);
-    await link.ask(probe(link.main, ORDINARY_POST_BYTES, this.settings.mostQueued, owners));
+    // A Redis too small for days of RINEX may still be ready for JSON.
+    const limitBytes = (await link.ask(readMemory(link.main)))?.limitBytes ?? 0;
+    const sizeBytes = clamp(limitBytes / 20, ORDINARY_POST_BYTES, ORDINARY_UPLOAD_BYTES);
+    await link.ask(probe(link.main, sizeBytes, this.settings.mostQueued, owners));
     await this.replicated(link.main);
     const { workerCount } = await link.ask(laneState(link.main, "retrieval"));
     if (!workerCount) throw new ProblemError("unavailable", "No worker is running.");

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { unpackRequest } from "../../src/jobs/store/input.js";
 import { clientOf } from "../support/client.js";
-import { firstStore as old, startOnStore, storeFixture } from "../support/old-stores.js";
-import { cleanUp } from "../support/service.js";
+import { firstStore as old, openStore, startOnStore, storeFixture } from "../support/old-stores.js";
+import { cleanUp, until } from "../support/service.js";
 import { withRedis } from "../support/stack.js";
 
 let redis;
@@ -57,4 +57,20 @@ test("uploads queued in format 1 run, and the keys of an upload and of a batch s
   await again(files.slice(1)).expect(422, /key-reused/);
   const batch = api.post("/v1/retrievals/batch").set("idempotency-key", "batch").type("json").send(stored.batchBody);
   expect((await batch.expect(202)).body.items[0].job.id).toBe(stored.batchJobId);
+});
+
+test("a store of format 2 reads as it did; its queued jobs run with its products, and its station goes on", async () => {
+  const stored = storeFixture("store-v2");
+  const { server, work } = await openStore(stored);
+  const api = clientOf(server, stored.key);
+  await until(() => api.list("/v1/jobs"));
+  for (const [path, answer] of Object.entries(stored.answers)) expect(await api.list(path)).toMatchObject(answer);
+  await work();
+  for (const id of stored.queued) expect((await api.finished(id)).status).toBe("successful");
+
+  const before = stored.answers["/v1/stations/DEMO/profiles"].items;
+  const { items } = await api.list("/v1/stations/DEMO/profiles");
+  expect([before.length, items.length]).toEqual([2, 4]);
+  // The second hour revises the first only if the station remembered it.
+  expect(items[1]).toMatchObject({ time: before[1].time, revision: 2, provenance: { prior: { name: "kept" } } });
 });

@@ -8,8 +8,8 @@ export const storeFixture = (name) =>
 
 export const firstStore = storeFixture("store-v1");
 
-/** An API and a worker on a fixture's contents, and on whatever `add` writes before they start. */
-export async function startOnStore({ commands, key = "" }, add = () => {}) {
+/** An API on a fixture's contents, and on whatever `add` writes before it starts. `work` starts a worker. */
+export async function openStore({ commands, key = "" }, add = () => {}) {
   const redis = await startRedis();
   await withRedis(redis, async (own) => {
     for (const [name, ...args] of commands) await own.call(name, ...args.map((arg) => Buffer.from(arg, "latin1")));
@@ -17,7 +17,13 @@ export async function startOnStore({ commands, key = "" }, add = () => {}) {
     await add(own);
   });
   const env = { REDIS_URL: redis.url, RAYSONDE_API_KEYS: key };
-  const [server] = await Promise.all([startApi(env), startWorker(env)]);
-  await untilReady(server);
-  return { redis, server };
+  return { redis, server: await startApi(env), work: () => startWorker(env) };
+}
+
+/** The same with its worker, ready. */
+export async function startOnStore(fixture, add) {
+  const stack = await openStore(fixture, add);
+  await stack.work();
+  await untilReady(stack.server);
+  return stack;
 }

@@ -26,7 +26,7 @@ export class Helpers {
     const entry = new URL("./main.js", import.meta.url);
     const limits = { memoryMb: jobMemoryMb, timeoutMs: Math.max(timeoutMs.short, 120_000), idleMs: 60_000 };
     for (const helper of HELPERS) {
-      const sandbox = new Sandbox({ entry, ...limits, niceness: helper === "smallResults" ? 0 : 5, resident: false });
+      const sandbox = new Sandbox({ entry, ...limits, niceness: 0, resident: false });
       this.sandboxes.set(helper, { sandbox, waitingCount: 0 });
     }
   }
