@@ -1,11 +1,11 @@
-import { LEVELS_M, STATE_SIZE } from "../atmosphere/levels.js";
-import { addAt, apply, inner, type Matrix, vector, zeros } from "../inversion/dense.js";
+import { LEVELS_M } from "../atmosphere/levels.js";
+import { addAt, apply, type Matrix, zeros } from "../inversion/dense.js";
 import type { Datum } from "../inversion/smoother.js";
 import { mean } from "../inversion/statistics.js";
 import { zenithKernelM } from "../rays/zenith.js";
 import { TABLE_RAD } from "./eddies.js";
 import { DELAY_ERRORS } from "./layout.js";
-import { Overhead } from "./overhead.js";
+import { linearRefractivity } from "./overhead.js";
 import { blended, type Timeline } from "./timeline.js";
 
 /** Delays and gradients are averaged over these times, within which their errors hardly change. */
@@ -51,17 +51,12 @@ export function inSlots(readings: Reading[], slotS: number): Reading[] {
 }
 
 export function measureDelay(timeline: Timeline, timeS: number): Measure {
-  const overhead = new Overhead(timeline, [timeS], true);
-  const { near, firstGuess } = overhead;
-  const kernel = zenithKernelM(LEVELS_M, near.refractivity);
-  const byState = vector(STATE_SIZE);
-  near.pullBack(kernel, 0, byState, 0);
-  const rows = zeros(1, timeline.layout.size);
-  for (const [k, value] of apply(overhead.rows, byState).entries()) rows.data[timeline.layout.overheadAt[k]] = value;
-  return {
-    rows,
-    valuesM: [inner(kernel, near.refractivity) + inner(byState, firstGuess) - inner(byState, near.state)],
-  };
+  const blend = timeline.over([timeS]);
+  const seen = apply(linearRefractivity(timeline, blend), zenithKernelM(LEVELS_M, blend[0].knot.air.refractivity));
+  const { overheadAt, size } = timeline.layout;
+  const rows = zeros(1, size);
+  for (const [k, index] of overheadAt.entries()) rows.data[index] = seen[k];
+  return { rows, valuesM: [seen[overheadAt.length]] };
 }
 
 /** North, then east. */

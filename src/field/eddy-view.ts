@@ -1,11 +1,11 @@
 import { locate } from "../atmosphere/interpolation.js";
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { copy, dotAt, type Matrix, zeros } from "../inversion/dense.js";
-import { timesTransposed } from "../inversion/products.js";
+import { dotAt, type Matrix, zeros } from "../inversion/dense.js";
 import { isPath, type Track } from "../observations/track.js";
 import { eddyShape, TABLE_RAD } from "./eddies.js";
 import { eddyTable } from "./modes.js";
 import { WITH_GROUND } from "./overhead.js";
+import { type Blend, blended } from "./timeline.js";
 
 const EVEN_SHAPE = Float64Array.from(LEVELS_M, eddyShape);
 /** About the logarithm of the path through the vapour. */
@@ -16,14 +16,6 @@ const FINE_LIFETIME_S = 3600;
 const FINE_REACH = 4;
 /** The modes wander like a random walk for about this long. */
 const LONGEST_DRIFT_S = 3600;
-
-/** What the eddies do to one track, at their typical size. */
-export interface EddyView {
-  /** For each sample, a row of what each mode adds. */
-  modes: Matrix;
-  /** The covariance of all that the modes leave; lower triangle only. */
-  fine: Matrix;
-}
 
 /** A sample as `low` times one tabulated sight line plus `high` times the next. */
 interface Sight {
@@ -65,6 +57,7 @@ function seeModes(
   counted: number,
 ) {
   const { modes } = eddyTable();
+  const at = (i + 1) * out.columns - 1 - modes.length;
   const [turnCos, turnSin] = [Math.cos(azimuthRad), Math.sin(azimuthRad)];
   for (let k = 0, reached = 0, cosine = 1, sine = 0; k < modes.length; k++) {
     const { moist, order, isSine, seen, overhead } = modes[k];
@@ -74,46 +67,49 @@ function seeModes(
       cosine = next;
     }
     const value = low * seen[index] + high * seen[index + 1];
-    out.data[i * modes.length + k] =
-      (moist ? scale : 1) * (order ? value * (isSine ? sine : cosine) : value - counted * overhead[0]);
+    out.data[at + k] = (moist ? scale : 1) * (order ? value * (isSine ? sine : cosine) : value - counted * overhead[0]);
   }
 }
 
-function fineCovariance(sights: Sight[], seen: Matrix, scale: number): Matrix {
-  const { modes, fine } = eddyTable();
-  const { columns, data } = fine;
-  const changing = copy(seen);
-  for (let at = 0; at < changing.data.length; at++) changing.data[at] *= 2 / modes[at % modes.length].lifetimeS;
-  const result = timesTransposed(changing, seen);
+/** The covariance of two samples, from that of the sight lines. */
+function between({ columns, data }: Matrix, a: Sight, b: Sight): number {
+  const at = a.index * columns + b.index;
+  return (
+    a.low * (b.low * data[at] + b.high * data[at + 1]) +
+    a.high * (b.low * data[at + columns] + b.high * data[at + columns + 1])
+  );
+}
+
+function fineCovariance(sights: Sight[], scale: number): Matrix {
+  const { fine, wander } = eddyTable();
+  const result = zeros(sights.length, sights.length);
   const driftS = sights.map(({ laterS }) => LONGEST_DRIFT_S * Math.tanh(laterS / LONGEST_DRIFT_S));
   for (let i = 0; i < sights.length; i++) {
     const a = sights[i];
     for (let j = 0; j <= i; j++) {
       const b = sights[j];
-      const at = a.index * columns + b.index;
-      const covariance =
-        a.low * (b.low * data[at] + b.high * data[at + 1]) +
-        a.high * (b.low * data[at + columns] + b.high * data[at + columns + 1]);
       const apart = Math.abs(a.position - b.position) / FINE_REACH + Math.abs(a.laterS - b.laterS) / FINE_LIFETIME_S;
       const sharedS = driftS[i] * driftS[j] > 0 ? Math.min(Math.abs(driftS[i]), Math.abs(driftS[j])) : 0;
-      const own = i * sights.length + j;
-      result.data[own] = scale * scale * covariance * Math.exp(-apart) + sharedS * result.data[own];
+      result.data[i * sights.length + j] =
+        scale * scale * (between(fine, a, b) * Math.exp(-apart) + sharedS * between(wander, a, b));
     }
   }
   return result;
 }
 
 /**
- * @param atS the one time at which the track sees the modes. Their change away from it is part of `fine`.
- * @param scale and `hold` are the knots' `eddyScale` and `groundHold`.
+ * What the eddies do to one track at their typical size. Each sample's row of `system` ends with what each mode adds,
+ * and then one more column.
+ * @param atS the one time at which the track sees the modes.
+ * @returns the covariance of the fine eddies, and of the modes' change away from that time; lower triangle only.
  */
-export function viewEddies(track: Track, kernels: Matrix, atS: number, scale: number, hold: number): EddyView {
+export function seeEddies(system: Matrix, track: Track, kernels: Matrix, atS: number, blend: Blend): Matrix {
+  const [scale, hold] = [blended(blend, (knot) => knot.eddyScale), blended(blend, (knot) => knot.groundHold)];
   const sights = sightsOf(track, kernels, atS);
-  const modes = zeros(sights.length, eddyTable().modes.length);
   const pointed = hasAzimuths(track);
   for (const [i, { azimuthRad }] of track.samples.entries()) {
     const counted = hold * dotAt(kernels.data, i * LEVEL_COUNT, WITH_GROUND, 0, LEVEL_COUNT);
-    seeModes(modes, i, sights[i], pointed ? azimuthRad : 0, scale, counted);
+    seeModes(system, i, sights[i], pointed ? azimuthRad : 0, scale, counted);
   }
-  return { modes, fine: fineCovariance(sights, modes, scale) };
+  return fineCovariance(sights, scale);
 }

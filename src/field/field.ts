@@ -99,16 +99,23 @@ export class Field {
     const { timeline, sizes } = this;
     for (const model of this.tracks) model.aim();
     this.tracks = this.tracks.filter(({ track }) => track.samples.length);
-    const weighed = this.tracks.map((model) => model.weigh(sizes.at(model.timeS)));
+    const models = this.tracks;
+    const variances = models.map(({ timeS }) => sizes.at(timeS));
+    const weighed = models.map((model, i) => model.weigh(variances[i]));
     const data = [
       ...weighed.map(({ datum }) => datum),
       ...this.delays.map((reading) => delayDatum(timeline, reading)),
       ...this.gradients.map((reading) => gradientDatum(timeline, reading)),
     ];
     const { fits, ...rest } = smooth(timeline.layout.process(sizes), data, probes, this.past?.belief, this.keepAtS);
+    let trackFits: TrackFit[] | undefined;
     return {
       ...rest,
-      tracks: this.tracks.map((model, i) => fitOf(model, weighed[i], fits[i], sizes.at(model.timeS))),
+      // A sweep that only moves the rays never asks for these.
+      get tracks() {
+        trackFits ??= models.map((model, i) => fitOf(model, weighed[i], fits[i], variances[i]));
+        return trackFits;
+      },
       delays: this.delays.map((reading, i) => ({ ...fits[weighed.length + i], reading })),
     };
   }

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { Matrix } from "../inversion/dense.js";
+import { addOuter, type Matrix, zeros } from "../inversion/dense.js";
 import type { Part } from "./eddies.js";
 
 /**
@@ -27,6 +27,8 @@ export interface EddyTable {
   even: number[];
   /** The covariance that the modes leave between the sight lines of one azimuth. */
   fine: Matrix;
+  /** How fast the moist modes together wander between those lines: a covariance for each second. */
+  wander: Matrix;
   /** The covariance that they leave between the levels overhead. */
   unseen: { part: Part; lifetimeS: number; covariance: Matrix }[];
 }
@@ -44,6 +46,8 @@ function square(values: number[]): Matrix {
 }
 
 function open({ modes, even, fine, unseen }: Stored): EddyTable {
+  const wander = zeros(even.length, even.length);
+  for (const { moist, lifetimeS, seen } of modes) if (moist) addOuter(wander, 2 / lifetimeS, Float64Array.from(seen));
   return {
     modes: modes.flatMap(({ part, moist, order, lifetimeS, ...values }) => {
       const [seen, overhead] = [Float64Array.from(values.seen), Float64Array.from(values.overhead)];
@@ -59,6 +63,7 @@ function open({ modes, even, fine, unseen }: Stored): EddyTable {
     }),
     even,
     fine: square(fine),
+    wander,
     unseen: unseen.map((one) => ({ ...one, covariance: square(one.covariance) })),
   };
 }

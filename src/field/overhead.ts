@@ -9,7 +9,7 @@ import { eddyShape, LARGE_DEPTH_M, PARTS } from "./eddies.js";
 import { humidityBounds, isPossible } from "./humidity-bounds.js";
 import type { Layout } from "./layout.js";
 import { eddyTable } from "./modes.js";
-import { type Blend, blended, blendedArray, type Timeline } from "./timeline.js";
+import { type Blend, blended, blendedArray, type Knot, type Timeline } from "./timeline.js";
 
 /**
  * The first guess takes a surface value for the air all round, though part of it is the eddy at the antenna. This is
@@ -133,4 +133,22 @@ export class Overhead {
     for (let i = 0; i < STATE_SIZE; i++) state[i] = limit(state[i], i, firstGuess);
     return { air: new AirColumn(near.grid, state), boundsSigma };
   }
+}
+
+const byAir = new WeakMap<Knot, { air: AirColumn; rows: Matrix }>();
+
+/**
+ * N at a time as a linear function of the numbers overhead, about the air through which that time's rays are aimed: a
+ * row for each number, then N itself where all are zero. It may be shared: do not change it.
+ */
+export function linearRefractivity(timeline: Timeline, blend: Blend): Matrix {
+  const data = blendedArray(blend, (knot) => {
+    const known = byAir.get(knot);
+    if (known?.air === knot.air) return known.rows.data;
+    const rows = new Overhead(timeline, [knot.timeS], true).inRefractivity();
+    addAt(rows.data, (rows.rows - 1) * LEVEL_COUNT, 1, knot.air.refractivity, 0, LEVEL_COUNT);
+    byAir.set(knot, { air: knot.air, rows });
+    return rows.data;
+  });
+  return { rows: data.length / LEVEL_COUNT, columns: LEVEL_COUNT, data };
 }

@@ -56,7 +56,7 @@ function sharesOf(
   };
   for (let i = 0; i < size; i++) {
     add(noise, i, i, track.samples[i].sigma ** 2);
-    if (linear.eddies) for (let j = 0; j <= i; j++) add(fine, i, j, linear.eddies.fine.data[i * size + j]);
+    if (linear.fine) for (let j = 0; j <= i; j++) add(fine, i, j, linear.fine.data[i * size + j]);
   }
   return [noise, fine];
 }

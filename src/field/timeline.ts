@@ -129,12 +129,14 @@ export class Timeline {
       .sort((a, b) => b.weight - a.weight);
   }
 
-  /** How fast the first guess's state changes, over `halfS` on either side of a time. */
+  /** How fast the first guess's N changes, over `halfS` on either side of a time. */
   trendPerS(timeS: number, halfS: number): Float64Array {
     const [before, after] = [timeS - halfS, timeS + halfS].map((atS) =>
-      blendedArray(this.over([atS]), ({ guess }) => guess.known.air.state),
+      blendedArray(this.over([atS]), ({ guess }) => guess.known.air.refractivity),
     );
-    return after.map((x, i) => (x - before[i]) / (2 * halfS));
+    const trend = vector(after.length);
+    for (let i = 0; i < trend.length; i++) trend[i] = (after[i] - before[i]) / (2 * halfS);
+    return trend;
   }
 
   private knot(timeS: number): Knot {

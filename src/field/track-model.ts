@@ -6,7 +6,7 @@ import {
   block,
   column,
   copy,
-  dotAt,
+  inner,
   type Matrix,
   mirror,
   row,
@@ -24,8 +24,8 @@ import { keepsEnough } from "../observations/prepare.js";
 import { hasConstant, observationCount, type Sample, type Track } from "../observations/track.js";
 import { Whitener } from "../observations/whitening.js";
 import { PARTS, slantM } from "./eddies.js";
-import { type EddyView, hasAzimuths, viewEddies } from "./eddy-view.js";
-import { Overhead } from "./overhead.js";
+import { hasAzimuths, seeEddies } from "./eddy-view.js";
+import { linearRefractivity } from "./overhead.js";
 import { type Blend, blended, type Timeline } from "./timeline.js";
 
 export const [FINE, NOISE] = [PARTS.indexOf("fine"), PARTS.indexOf("noise")];
@@ -47,8 +47,8 @@ export interface Linear {
   expected: Float64Array;
   /** A row for each sample: its derivatives by the state, then its misfit to `expected` less a rough constant. */
   system: Matrix;
-  /** Absent in layered air. */
-  eddies?: EddyView;
+  /** The covariance of the fine eddies at their typical size; lower triangle only. Absent in layered air. */
+  fine?: Matrix;
 }
 
 /** The same with its errors made white, and cut down to the few numbers that tell of the field. */
@@ -139,16 +139,14 @@ export class TrackModel {
   private linearise(predicted: Float64Array, kernels: Matrix): Linear {
     const { track, timeline, timeS } = this;
     const { layout } = timeline;
-    const { size, profileCount, modesAt, modes } = layout;
-    const overhead = new Overhead(timeline, [timeS], false);
-    const { blend, near } = overhead;
-    const seen = timesTransposed(kernels, overhead.inRefractivity());
-    const trend = vector(LEVEL_COUNT);
-    near.pushForward(timeline.trendPerS(timeS, TREND_S), 0, trend, 0, LEVEL_COUNT);
-    const [scale, hold] = [blended(blend, (knot) => knot.eddyScale), blended(blend, (knot) => knot.groundHold)];
-    const eddies = layout.layered ? undefined : viewEddies(track, kernels, timeS, scale, hold);
-
+    const { size, profileCount } = layout;
+    const blend = timeline.over([timeS]);
+    const { refractivity } = blend[0].knot.air;
+    const linear = linearRefractivity(timeline, blend);
+    const seen = timesTransposed(kernels, linear);
+    const trend = timeline.trendPerS(timeS, TREND_S);
     const system = zeros(kernels.rows, size + 1);
+    const fine = layout.layered ? undefined : seeEddies(system, track, kernels, timeS, blend);
     const expected = vector(kernels.rows);
     let constant = 0;
     for (const [i, sample] of track.samples.entries()) {
@@ -158,18 +156,17 @@ export class TrackModel {
         system.data[at + k] = seen.data[i * seen.columns + k];
         system.data[at + profileCount + k] = system.data[at + k] * laterS * growthPerS(layout.lifetimeOf(k));
       }
-      if (eddies) addAt(system.data, at + modesAt, 1, eddies.modes.data, i * modes.length, modes.length);
       const kernel = row(kernels, i);
       expected[i] =
         predicted[i] +
-        seen.data[i * seen.columns + profileCount] +
-        laterS * dotAt(kernel, 0, trend, 0, LEVEL_COUNT) +
-        (eddies ? slopeEffect(blend, sample, kernel) : 0);
+        (seen.data[(i + 1) * seen.columns - 1] - inner(kernel, refractivity)) +
+        laterS * inner(kernel, trend) +
+        (fine ? slopeEffect(blend, sample, kernel) : 0);
       // A constant may be thousands of kilometres: it goes before it can cost precision.
       if (hasConstant(track) && sample.arc !== track.samples[i - 1]?.arc) constant = sample.value - expected[i];
       system.data[at + size] = sample.value - constant - expected[i];
     }
-    return { refractivity: near.refractivity, predicted, kernels, expected, system, eddies };
+    return { refractivity, predicted, kernels, expected, system, fine };
   }
 
   /** @param variances those of the parts at its time. */
@@ -183,8 +180,8 @@ export class TrackModel {
   private weighAnew(variances: number[]): Weighed {
     const { track, timeline } = this;
     const { size, evenSize, modesAt, partOfMode } = timeline.layout;
-    const { eddies } = this.linear;
-    const system = eddies && !hasAzimuths(track) ? copy(this.linear.system) : this.linear.system;
+    const { fine } = this.linear;
+    const system = fine && !hasAzimuths(track) ? copy(this.linear.system) : this.linear.system;
     const scales = vector(size + 1).fill(1, 0, modesAt);
     for (const [k, part] of partOfMode.entries()) scales[modesAt + k] = Math.sqrt(variances[part]);
 
@@ -192,7 +189,7 @@ export class TrackModel {
     const count = covariance.rows;
     for (const [i, { sigma }] of track.samples.entries())
       covariance.data[i * (count + 1)] += variances[NOISE] * sigma ** 2;
-    if (eddies) addMatrix(covariance, variances[FINE], eddies.fine);
+    if (fine) addMatrix(covariance, variances[FINE], fine);
     if (system !== this.linear.system) {
       // With no azimuth it cannot share the eddies that are not even, and they are its own error.
       const uneven = block(system, 0, count, evenSize, size);
@@ -205,9 +202,7 @@ export class TrackModel {
 
     const whitener = new Whitener(track, covariance);
     const white = times(whitener.matrix, system);
-    const { basis, reduced } = eddies
-      ? reduce(white, scales, NEGLIGIBLE_SIGMAS, MOST_DIRECTIONS)
-      : reduce(white, scales);
+    const { basis, reduced } = fine ? reduce(white, scales, NEGLIGIBLE_SIGMAS, MOST_DIRECTIONS) : reduce(white, scales);
     const [values, outside] = [column(reduced, size), column(white, size)];
     addAt(outside, 0, -1, applyTransposed(basis, values), 0, count);
     const datum = { timeS: this.timeS, rows: block(reduced, 0, reduced.rows, 0, size), values };

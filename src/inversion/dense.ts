@@ -10,7 +10,7 @@ export interface Matrix {
 }
 
 /** Short arrays are cut from slabs: a buffer of its own costs an array more than most of the sums done with it. */
-const [SLAB_LENGTH, LONGEST_CUT] = [16_384, 4096];
+const [SLAB_LENGTH, LONGEST_CUT] = [4096, 600];
 let slab = new ArrayBuffer(0);
 let used = SLAB_LENGTH;
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { invertLower, type Matrix, transpose, zeros } from "./dense.js";
+import { invertLower, type Matrix, zeros } from "./dense.js";
 
 interface Kernel {
   memory: { buffer: ArrayBuffer; grow(pages: number): void };
@@ -28,39 +28,51 @@ const bytes = readFileSync(new URL("../../dist/inversion/product.wasm", import.m
 const { memory, addProduct } = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
 let heap = new Float64Array(memory.buffer);
 
-/** out += factor · A B, with A read across or down. Copying in and out costs far less than SIMD saves. */
-function multiply(out: Matrix, factor: number, a: Matrix, b: Matrix, transposed: boolean, isZero = false): void {
-  const { rows, columns, data } = out;
-  if (!rows || !columns || !b.rows) return;
-  const bAt = a.data.length;
-  const outAt = bAt + b.data.length;
-  const needed = outAt + data.length + 4 * (columns + b.rows + 1);
-  if (needed > heap.length) {
-    memory.grow(Math.ceil((8 * (needed - heap.length)) / PAGE_BYTES));
-    heap = new Float64Array(memory.buffer);
-  }
+/** Makes room in the kernel's memory for A, B and the result, one after the other. */
+function reserve(length: number, out: Matrix, inner: number): void {
+  const needed = length + out.data.length + 4 * (out.columns + inner + 1);
+  if (needed <= heap.length) return;
+  memory.grow(Math.ceil((8 * (needed - heap.length)) / PAGE_BYTES));
+  heap = new Float64Array(memory.buffer);
+}
+
+/** Copying in and out costs far less than SIMD saves. */
+function product(a: Matrix, b: Matrix, transposesB: boolean): Matrix {
+  const out = zeros(a.rows, transposesB ? b.rows : b.columns);
+  const [bAt, outAt, { length }] = [a.data.length, a.data.length + b.data.length, out.data];
+  if (!length || !a.columns) return out;
+  reserve(outAt, out, a.columns);
   heap.set(a.data);
-  heap.set(b.data, bAt);
-  if (isZero) heap.fill(0, outAt, outAt + data.length);
-  else heap.set(data, outAt);
-  const across = 8 * a.columns;
-  addProduct(8 * outAt, factor, 0, transposed ? 8 : across, transposed ? across : 8, 8 * bAt, rows, b.rows, columns);
-  data.set(heap.subarray(outAt, outAt + data.length));
+  if (transposesB) {
+    const { rows, columns, data } = b;
+    for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) heap[bAt + j * rows + i] = data[i * columns + j];
+  } else heap.set(b.data, bAt);
+  heap.fill(0, outAt, outAt + length);
+  addProduct(8 * outAt, 1, 0, 8 * a.columns, 8, 8 * bAt, out.rows, a.columns, out.columns);
+  out.data.set(heap.subarray(outAt, outAt + length));
+  return out;
 }
 
 /** A B */
-export function times(a: Matrix, b: Matrix): Matrix {
-  const result = zeros(a.rows, b.columns);
-  multiply(result, 1, a, b, false, true);
-  return result;
-}
+export const times = (a: Matrix, b: Matrix): Matrix => product(a, b, false);
 
 /** A Bᵀ */
-export const timesTransposed = (a: Matrix, b: Matrix): Matrix => times(a, transpose(b));
+export const timesTransposed = (a: Matrix, b: Matrix): Matrix => product(a, b, true);
 
-/** out += factor · Aᵀ B */
-export const addProducts = (out: Matrix, factor: number, a: Matrix, b: Matrix): void =>
-  multiply(out, factor, a, b, true);
+/** out += factor · Aᵀ B, and with `andBack` also factor · Bᵀ A. */
+export function addProducts(out: Matrix, factor: number, a: Matrix, b: Matrix, andBack = false): void {
+  const [bAt, outAt, { length }] = [a.data.length, a.data.length + b.data.length, out.data];
+  if (!length || !a.rows) return;
+  const copyAt = outAt + (andBack ? bAt : 0);
+  reserve(copyAt, out, a.rows);
+  heap.set(a.data);
+  heap.set(b.data, bAt);
+  // The rows A, B, A hold A over B and, from the second block on, B over A.
+  if (andBack) heap.set(a.data, outAt);
+  heap.set(out.data, copyAt);
+  addProduct(8 * copyAt, factor, 0, 8, 8 * a.columns, 8 * bAt, out.rows, andBack ? 2 * a.rows : a.rows, out.columns);
+  out.data.set(heap.subarray(copyAt, copyAt + length));
+}
 
 /** (L Lᵀ)⁻¹ */
 export function invertFactored(lower: Matrix): Matrix {

@@ -156,13 +156,6 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
   return { steps, tallies, kept };
 }
 
-function stacked(top: Matrix, bottom: Matrix): Matrix {
-  const result = zeros(top.rows + bottom.rows, top.columns);
-  result.data.set(top.data);
-  result.data.set(bottom.data, top.data.length);
-  return result;
-}
-
 /** Takes an update into `pull` and `weight`, the gradient and curvature that all later data give the state. */
 function stepBack({ inverse, rows, gain, news }: Update, pull: Float64Array, weight: Matrix) {
   addAt(news, 0, -1, apply(gain, pull), 0, news.length);
@@ -171,7 +164,7 @@ function stepBack({ inverse, rows, gain, news }: Update, pull: Float64Array, wei
   const inner = addIdentity(timesTransposed(later, gain));
   const half = times(inner, rows);
   addMatrix(half, -2, later);
-  addProducts(weight, 0.5, stacked(rows, half), stacked(half, rows));
+  addProducts(weight, 0.5, rows, half, true);
   return { residual: applyTransposed(inverse, news), precision: times(transpose(inverse), times(inner, inverse)) };
 }
 

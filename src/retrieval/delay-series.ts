@@ -83,14 +83,16 @@ export function slantDelaysOf({ tracks }: Sweep, { timeline, sizes }: Field, win
         sum += variances[partOfMode[k - modesAt]] * linear.system.data[i * (size + 1) + k] ** 2;
       return sum;
     });
-    const constantVarianceM2 = (arc: number) => Math.min(...fieldVariancesM2.filter((_, i) => samples[i].arc === arc));
+    const constantsM2: number[] = [];
+    for (const [i, { arc }] of samples.entries())
+      constantsM2[arc] = Math.min(constantsM2[arc] ?? fieldVariancesM2[i], fieldVariancesM2[i]);
     return {
       ...(satellite !== undefined && { satellite }),
       time: samples.map((sample) => formatUnix(Math.round(sample.timeS))),
       elevationDeg: samples.map(({ elevationRad }) => tidy(elevationRad / RAD_PER_DEG)),
       azimuthDeg: samples.map((sample) => tidy(azimuthDegOf(sample))),
       totalM: totalM.map(tidy),
-      totalSigmaM: samples.map(({ arc, sigma }) => tidy(Math.sqrt(constantVarianceM2(arc) + sigma ** 2))),
+      totalSigmaM: samples.map(({ arc, sigma }) => tidy(Math.sqrt(constantsM2[arc] + sigma ** 2))),
     };
   });
 }

@@ -73,7 +73,7 @@ function linearise(
   delay: Reading | undefined,
   window: FieldWindow,
 ): Matrix {
-  const { modes, partOfMode, profileCount } = window.overhead.layout;
+  const { modes, modesAt, partOfMode, profileCount } = window.overhead.layout;
   const overhead = window.overhead.inRefractivity();
   const width = LEVEL_COUNT + modes.length + 1;
   const system = zeros(
@@ -100,7 +100,7 @@ function linearise(
       for (const [k, { order }] of modes.entries()) {
         if (order && !pointed) break;
         const above = order ? 0 : dotAt(kernel, 0, overhead.data, (profileCount + k) * LEVEL_COUNT, LEVEL_COUNT);
-        const seen = linear.eddies?.modes.data[i * modes.length + k] ?? 0;
+        const seen = linear.system.data[i * linear.system.columns + modesAt + k];
         line[LEVEL_COUNT + k] = (seen - above) * Math.sqrt(window.variances[partOfMode[k]]);
       }
     }

@@ -20,6 +20,9 @@ test("products of any shape match ml-matrix", () => {
     const [a, b, c] = [random(rows, inner), random(inner, columns), random(rows, columns)];
     expectSame(open(times(flat(a), flat(b))), a.mmul(b));
     expectSame(open(timesTransposed(flat(a), flat(b.transpose()))), a.mmul(b));
+    const [both, other] = [flat(Matrix.eye(inner)), random(rows, inner)];
+    addProducts(both, 1, flat(a), flat(other), true);
+    expectSame(open(both), a.transpose().mmul(other).add(other.transpose().mmul(a)).add(Matrix.eye(inner)));
     const sum = flat(c);
     addProducts(sum, -2, flat(a.transpose()), flat(b));
     expectSame(open(sum), Matrix.sub(c, a.mmul(b).mul(2)));
