@@ -12,7 +12,7 @@ import { cpuMs, row } from "./load.js";
 import { rtklibDay } from "./rtklib.js";
 
 /** Until then the tail is still growing, and the code is not yet compiled. */
-const WARM_FROM_HOUR = 6;
+const WARM_FROM_HOUR = 12;
 const STATION_COUNT = 20_000;
 
 const cpuS = (...args) => cpuMs(...args) / 1000;
@@ -51,34 +51,44 @@ async function measure(gnssDir) {
     files.filter(({ name }) => /SP3|CLK|atx/.test(name)),
   );
 
-  const [hours, references] = [[], []];
   const pids = () => [api.pid, redis.pid, worker.pid, ...childrenOf(worker.pid)];
-  for (const [hour, piece] of hourly.entries()) {
+  async function timed(id, piece) {
     const before = new Map(pids().map((pid) => [pid, cpuS(pid)]));
     const startMs = performance.now();
-    await post(client, "/v1/stations/ESBC/observations", [piece]);
+    await post(client, `/v1/stations/${id}/observations`, [piece]);
     const wallS = (performance.now() - startMs) / 1000;
     const usedS = pids().reduce((sum, pid) => sum + cpuS(pid) - (before.get(pid) ?? 0), 0);
-    hours.push({ wallS, cpuS: usedS, stateBytes: (await client.list("/v1/stations/ESBC")).stateBytes });
-    if (rtklib && hour % 8 === 7) references.push(runRtklib(rtklib));
+    return { wallS, cpuS: usedS, stateBytes: (await client.list(`/v1/stations/${id}`)).stateBytes };
   }
+  await client
+    .put("/v1/stations/GPS")
+    .send({ systems: ["gps"] })
+    .expect(200);
+  const [hours, gpsHours, references] = [[], [], []];
+  for (const [hour, piece] of hourly.entries()) {
+    hours.push(await timed("ESBC", piece));
+    gpsHours.push(await timed("GPS", piece));
+    if (rtklib && hour >= WARM_FROM_HOUR && hour % 4 === 3) references.push(runRtklib(rtklib));
+  }
+  await client.delete("/v1/stations/GPS").expect(204);
 
   const middle = (runs, key) => median(runs.map((run) => run[key]));
   const warm = hours.slice(WARM_FROM_HOUR);
-  const times = (runs) => `${middle(runs, "wallS").toFixed(2)} s, ${middle(runs, "cpuS").toFixed(2)} s of CPU`;
-  row("The first hour, in a new process", times(hours.slice(0, 1)));
-  row("One new hour, from post to answer; all processes", times(warm));
-  if (rtklib) {
-    row("rnx2rtkp: the day, GPS, positioning only", times(references));
-    const shares = ["wallS", "cpuS"].map((key) => (middle(warm, key) / middle(references, key)).toFixed(3));
-    row("The hour's share of that (target at most 0.167)", `${shares[0]}; of CPU ${shares[1]}`);
+  function timeRow(name, runs) {
+    const share = (key) => (middle(runs, key) / middle(references, key)).toFixed(3);
+    const shares = rtklib ? `  ${share("wallS")}×, of CPU ${share("cpuS")}×` : "";
+    row(name, `${middle(runs, "wallS").toFixed(2)} s`, `${middle(runs, "cpuS").toFixed(2)} s of CPU${shares}`);
   }
+  if (rtklib) timeRow("rnx2rtkp: the day, GPS, positioning only", references);
+  timeRow("One new hour, post to answer (target at most 0.167×)", warm);
+  timeRow("The same from GPS alone", gpsHours.slice(WARM_FROM_HOUR));
+  timeRow("The first hour of a new process", hours.slice(0, 1));
   row("Uploaded for an hour, gzipped", kB(mean(hourly.map(({ bytes }) => bytes.length))));
   row("Largest state (target under 300 kB)", kB(Math.max(...hours.map(({ stateBytes }) => stateBytes))));
   const [stateBytes, windowBytes, jobBytes] = await withRedis(redis, async (store) => {
     const [windows, all] = [await storedBytes(store, "*:window:*"), await storedBytes(store, "*:job:*")];
     const jobs = all + (await storedBytes(store, "*:result:*")) - windows;
-    return [await storedBytes(store, "*:station*:ESBC"), windows / hours.length, jobs / (hours.length + 1)];
+    return [await storedBytes(store, "*:station*:ESBC"), windows / hours.length, jobs / (2 * hours.length + 1)];
   });
   row("In Redis: the station, a window, a job", [stateBytes, windowBytes, jobBytes].map(kB).join(", "));
   const [cores, dayBytes] = [
