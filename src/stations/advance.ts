@@ -120,10 +120,7 @@ class Step {
   }
 
   private collect(observations: Observations, { result }: Solved, openFromS: number): void {
-    const observedIn = (window: { start: string; end: string }) => {
-      const { fromUnixS, untilUnixS } = spanOfWindow(window);
-      return observations.between(fromUnixS, untilUnixS).span;
-    };
+    const observedIn = (window: { start: string; end: string }) => observations.spanWithin(spanOfWindow(window));
     for (const window of windowsOf(result, this.notices).filter(observedIn)) {
       const span = spanOfWindow(window);
       this.outcome[span.fromUnixS >= openFromS ? "windows" : "lateWindows"].push(window);

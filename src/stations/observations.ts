@@ -53,6 +53,8 @@ export interface Observations {
   readonly span: Span | undefined;
   /** The same of what comes beside the observations, and may come apart: navigation messages and weather files. */
   readonly sideSpan?: Span;
+  /** The `span` of the observations within another. */
+  spanWithin(span: Span): Span | undefined;
   /** From one time up to, but without, another; with what lies beside them, up to `SIDE_REACH_S` later. */
   between(fromUnixS: number, untilUnixS: number): Observations;
   /** Only what holds wherever the antenna stands, such as navigation messages. */

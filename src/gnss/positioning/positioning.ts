@@ -119,11 +119,12 @@ export class Positioner {
     return { ...adjustment, ...fitClock(adjustment, this.errors), wanderM2PerS: this.wanderM2PerS };
   }
 
-  /** From the observations before a time alone. */
-  solveBefore(gpsS: number, lasting: Constraint[]): Adjustment {
+  /** From the observations between two times alone. */
+  solveBetween(fromGpsS: number, untilGpsS: number, lasting: Constraint[]): Adjustment {
     const { sightings } = this.unknowns.model;
+    const isInside = (row: number) => sightings.gpsS(row) >= fromGpsS && sightings.gpsS(row) < untilGpsS;
     return this.adjust(
-      this.errors.weights(STEP_S).map((weight, row) => (sightings.gpsS(row) < gpsS ? weight : 0)),
+      this.errors.weights(STEP_S).map((weight, row) => (isInside(row) ? weight : 0)),
       lasting,
     );
   }

@@ -12,6 +12,7 @@ import { ofKind } from "../products/product.js";
 import { noteLacks } from "../receiver/lacks.js";
 import { buildTracks, type Timeline } from "../receiver/tracks.js";
 import { fromEastNorthUp, type Site, siteAt, toEastNorthUp } from "../site.js";
+import type { Adjustment } from "./adjustment.js";
 import { codePositionM } from "./code-position.js";
 import { heldAt } from "./constraints.js";
 import { checkKinds, checkSightings, checkTracks } from "./coverage.js";
@@ -46,6 +47,8 @@ export interface StationSolution {
   files: RinexResult["files"];
   /** How far the observations put the antenna from where it was known to be, if that is too far to be chance. */
   markerMovedM?: number;
+  /** The same for the observations from a time on, against all before it. */
+  movedSinceM(unixS: number): number | undefined;
   /** The poorest grade of the orbits and clocks that served between two times. */
   productGradeDuring(fromUnixS: number, untilUnixS: number): ProductGrade | undefined;
   /** What was known, and what the observations before this time add. Given with those after, nothing counts twice. */
@@ -73,14 +76,9 @@ function checkGivenPosition(missM: number[], sigmasM: number[], findings: Findin
 }
 
 /** The distance between the position known and the one estimated without it, if their errors cannot explain it. */
-function checkMove(missM: number[], knownSigmasM: number[], sigmasM: number[], findings: Findings): number | undefined {
-  if (norm(missM.map((valueM, axis) => valueM / Math.hypot(knownSigmasM[axis], sigmasM[axis]))) <= MOVED_SIGMAS)
-    return undefined;
-  findings.note(
-    "markerMoved",
-    `The antenna is ${norm(missM).toFixed(2)} m from where earlier observations put it, so its position is learnt anew.`,
-  );
-  return norm(missM);
+function moveM(missM: number[], knownSigmasM: number[], sigmasM: number[]): number | undefined {
+  const sigmas = norm(missM.map((valueM, axis) => valueM / Math.hypot(knownSigmasM[axis], sigmasM[axis])));
+  return sigmas > MOVED_SIGMAS ? norm(missM) : undefined;
 }
 
 /** From the files' contents to the ranges, less all that is known of them beforehand. */
@@ -103,7 +101,7 @@ function modelRanges(inputs: Inputs, setup: Setup, systems: GnssSystem[] | undef
   return new RangeModel(sightings, rough, catalogue, findEquipment(products, catalogue, setup, rough, findings));
 }
 
-const shiftOf = ({ values, unknowns }: Solution) => [...values.subarray(unknowns.position)];
+const shiftOf = ({ values, unknowns }: Adjustment) => [...values.subarray(unknowns.position)];
 
 /**
  * From the files' contents to the station's position, clock and zenith delay.
@@ -126,15 +124,20 @@ export function solveStation(
 
   const isFromForecasts = sightings.cells.every((cell) => isForecast(sightings.supplyOf(cell[0]).grade));
   const unseenM = UNSEEN_POSITION_SIGMAS_M[isFromForecasts ? "forecast" : "observed"];
-  const sigmasOf = ({ normals }: Solution) =>
+  const sigmasOf = ({ normals }: Adjustment) =>
     unseenM.map((sigmaM, axis) => Math.sqrt(normals.varianceOf(normals.unit(unknowns.position + axis)) + sigmaM ** 2));
   const withAntenna = (sigmasM: number[]) => sigmasM.with(2, Math.hypot(sigmasM[2], equipment.sigmasM.height));
 
   let solution = positioner.solve(positioner.unaided);
   let prior = known && priorOf(known, unknowns, isFromForecasts);
-  const markerMovedM =
-    prior && checkMove(subtract(shiftOf(solution), prior.shiftM), prior.sigmasM, sigmasOf(solution), findings);
-  if (markerMovedM !== undefined) prior = undefined;
+  const markerMovedM = prior && moveM(subtract(shiftOf(solution), prior.shiftM), prior.sigmasM, sigmasOf(solution));
+  if (markerMovedM !== undefined) {
+    prior = undefined;
+    findings.note(
+      "markerMoved",
+      `The antenna is ${markerMovedM.toFixed(2)} m from where earlier observations put it, so its position is learnt anew.`,
+    );
+  }
   const lasting = prior?.constraints ?? positioner.unaided;
   if (prior) solution = positioner.solve(lasting);
 
@@ -147,6 +150,7 @@ export function solveStation(
     sigmasM = scale(sigmasM, 0);
   }
 
+  const solveBefore = (unixS: number) => positioner.solveBetween(0, unixToGpsS(unixS), lasting);
   const usage = new Usage(solution);
   remarkOn(usage, inputs.products, findings);
   const site = siteAt(add(rough.positionM, fromEastNorthUp(rough.frame, shiftOf(solution))));
@@ -174,7 +178,11 @@ export function solveStation(
     }),
     markerMovedM,
     productGradeDuring: (fromUnixS, untilUnixS) => usage.gradeDuring(fromUnixS, untilUnixS),
-    knowledgeAt: (unixS) =>
-      knowledgeOf(positioner.solveBefore(unixToGpsS(unixS), lasting), unixS, isFromForecasts, known),
+    movedSinceM(unixS) {
+      const earlier = solveBefore(unixS);
+      const later = positioner.solveBetween(unixToGpsS(unixS), Number.POSITIVE_INFINITY, positioner.unaided);
+      return moveM(subtract(shiftOf(later), shiftOf(earlier)), sigmasOf(earlier), sigmasOf(later));
+    },
+    knowledgeAt: (unixS) => knowledgeOf(solveBefore(unixS), unixS, isFromForecasts, known),
   };
 }

@@ -44,6 +44,9 @@ interface Reception<Log> {
 
 export type StoredReceiver = Reception<StoredLog>;
 
+const spanOf = (gpsS: number[]): Span | undefined =>
+  gpsS.length ? { fromUnixS: gpsToUnixS(gpsS[0]), untilUnixS: gpsToUnixS(gpsS[gpsS.length - 1]) } : undefined;
+
 /** What a receiver and its sensors wrote: phases and codes, navigation messages, and the weather. */
 export class ReceiverTail implements Observations {
   readonly kind = "receiver";
@@ -53,8 +56,7 @@ export class ReceiverTail implements Observations {
     private readonly data: Reception<LogTail>,
     private readonly stepS = 0,
   ) {
-    const [first, last] = [data.log.epochsGpsS[0], data.log.epochsGpsS.at(-1)];
-    this.span = last === undefined ? undefined : { fromUnixS: gpsToUnixS(first), untilUnixS: gpsToUnixS(last) };
+    this.span = spanOf(data.log.epochsGpsS);
   }
 
   get sideSpan(): Span | undefined {
@@ -92,6 +94,11 @@ export class ReceiverTail implements Observations {
       messages: cutMessages(messages, unixToGpsS(fromUnixS), unixToGpsS(sideUntilS)),
       weather: cutWeather(weather, fromUnixS - WEATHER_LEAD_S, sideUntilS),
     });
+  }
+
+  spanWithin({ fromUnixS, untilUnixS }: Span): Span | undefined {
+    const [fromS, untilS] = [fromUnixS, untilUnixS].map(unixToGpsS);
+    return spanOf(this.data.log.epochsGpsS.filter((gpsS) => gpsS >= fromS && gpsS < untilS));
   }
 
   withoutObservations(): ReceiverTail {

@@ -1,27 +1,13 @@
 // A receiver's tail through the steps of a RINEX run, and whether its antenna still stands where it stood.
 import { formatUnix } from "../../earth/time-scales.js";
-import { InputError } from "../../errors.js";
 import { Findings } from "../../gnss/findings.js";
 import type { Inputs } from "../../gnss/inputs.js";
-import { type StationSolution, solveStation } from "../../gnss/positioning/station-solution.js";
 import { processInputs } from "../../gnss/process.js";
 import type { Memory, Notice, SolveContext, Solved, Span } from "../observations.js";
 import { rinexOptionsOf } from "../settings.js";
 
 /** An hour alone places an antenna to a few centimetres. Within the whole tail, a move would take hours to show. */
 const TESTED_S = 3600;
-
-/** How far the observations from a time on put the antenna from where those before it do, if that is beyond chance. */
-function moveSince(unixS: number, station: StationSolution, inputs: Inputs, { settings }: SolveContext) {
-  try {
-    const known = station.knowledgeAt(unixS);
-    return solveStation(inputs, undefined, settings.systems, new Findings(), known).markerMovedM;
-  } catch (error) {
-    // Too few observations on either side to tell.
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
-}
 
 function noticeOf(span: Span, value: number): Notice {
   const [from, until] = [span.fromUnixS, span.untilUnixS].map(formatUnix);
@@ -50,8 +36,7 @@ export function solveReception(
   if (settleBeforeUnixS === undefined) return { result, memory, lacksProducts };
 
   const testedFromS = span.untilUnixS - TESTED_S;
-  const canTest = testedFromS > span.fromUnixS || memory.position !== undefined;
-  const lateMoveM = canTest ? moveSince(testedFromS, station, inputsFrom(testedFromS), context) : undefined;
+  const lateMoveM = station.movedSinceM(testedFromS);
   if (lateMoveM !== undefined) {
     const moved = noticeOf({ ...span, fromUnixS: testedFromS }, lateMoveM);
     return { result: run(testedFromS, {}).result, memory: {}, moved };

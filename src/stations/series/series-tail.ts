@@ -72,6 +72,10 @@ export class SeriesTail implements Observations {
     return new SeriesTail({ ...data, ...readings, fragments });
   }
 
+  spanWithin({ fromUnixS, untilUnixS }: Span): Span | undefined {
+    return this.between(fromUnixS, untilUnixS).span;
+  }
+
   withoutObservations(): SeriesTail {
     return this.between(0, 0);
   }
