@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { localFrame } from "../../dist/earth/ellipsoid.js";
@@ -132,6 +133,14 @@ describe("a station that is given RINEX pieces", () => {
     expect(station.windows.filter(hasFlag("markerMoved")).map(hourOf)).toEqual([3]);
     expect(station.windows[3].quality.grade).toBe("degraded");
     expect(differences(station.windows.toSpliced(3, 1), whole).delayMm).toBeLessThan(4);
+  });
+
+  it("goes on from a state of format version 1", () => {
+    const station = new TestStation({ products });
+    station.bytes = readFileSync(new URL("../fixtures/station-v1.json.br", import.meta.url));
+    const { windows } = station.post([hourly[7]]);
+    expect(windows.map(hourOf)).toEqual([3, 4, 5, 6, 7]);
+    expect(differences(windows, whole).delayMm).toBeLessThan(1);
   });
 
   it("refuses another station's files, a date to come, and files with nothing for it", () => {
