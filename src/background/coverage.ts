@@ -1,7 +1,7 @@
 // In words, what files cover.
 import { formatUnix } from "../earth/time-scales.js";
 import type { Model } from "../formats/models/index.js";
-import { readableTime } from "../formats/wording.js";
+import { readableTime } from "../wording/text.js";
 import { eastOfDeg, type Place } from "./stencil.js";
 
 const degrees = (value: number, [plus, minus]: string): string =>

@@ -3,9 +3,9 @@ import { writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../errors.js";
-import { printable } from "../formats/wording.js";
 import { FORMATS, type Format, formatsOf, isBinary, type Results, renderResult } from "../results/index.js";
 import { CENTRE_PATTERN } from "../schemas/centre.js";
+import { printable } from "../wording/text.js";
 import { fileError } from "./input.js";
 import { type SummaryKind, summaryOf, warningOf } from "./summary/index.js";
 

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
-import { COLUMN_VALUES, type ColumnValue, columnText, type Measure, measureOf } from "../formats/wording.js";
 import type { Column } from "../schemas/retrieval-result.js";
 import type { SeriesWindow, ZenithDelaySeries } from "../schemas/series.js";
+import { COLUMN_VALUES, type ColumnValue, columnText, type Measure, measureOf } from "../wording/result.js";
 import { BACKGROUND, strokeOf, WITHOUT_PASSES } from "./curves.js";
 import { type Key, keyLegend } from "./legend.js";
 import type { Panel } from "./panel.js";

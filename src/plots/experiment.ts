@@ -1,7 +1,8 @@
 import * as Plot from "@observablehq/plot";
-import { counted, HUMIDITY_WORDS, readableLength } from "../formats/wording.js";
 import { skippedAscentCount } from "../priors/skipped.js";
 import type { ExperimentResult, ExperimentRun } from "../schemas/experiment.js";
+import { HUMIDITY_WORDS } from "../wording/result.js";
+import { counted, readableLength } from "../wording/text.js";
 import { type Key, keyLegend } from "./legend.js";
 import { heightAxis, type Panel, shownHeightsKm } from "./panel.js";
 import type { Sheet } from "./sheet.js";

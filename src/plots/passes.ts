@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { RAD_PER_DEG } from "../earth/constants.js";
 import { extent } from "../formats/table/numbers.js";
-import { printable } from "../formats/wording.js";
 import type { PassFit } from "../schemas/retrieval-result.js";
+import { printable } from "../wording/text.js";
 import { keyLegend } from "./legend.js";
 import type { Panel } from "./panel.js";
 import { COLORS, DISTINCT_SERIES, seriesLook, shortened } from "./svg.js";

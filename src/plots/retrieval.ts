@@ -1,14 +1,8 @@
-import {
-  counted,
-  GRADE_ADVICE,
-  methodOf,
-  readableTime,
-  stationName,
-  withSigma,
-  worstFirst,
-} from "../formats/wording.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import { GRADE_ADVICE, worstFirst } from "../wording/quality.js";
+import { methodOf, stationName } from "../wording/result.js";
+import { counted, readableTime, withSigma } from "../wording/text.js";
 import { BACKGROUND, firstGuessKey, heightCurve, RETRIEVED, SONDE, WITHOUT_PASSES } from "./curves.js";
 import { gainPanel } from "./gain.js";
 import { keyLegend } from "./legend.js";

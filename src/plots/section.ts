@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { interpolate } from "../atmosphere/interpolation.js";
 import { extent } from "../formats/table/numbers.js";
-import { withSigma } from "../formats/wording.js";
 import type { SeriesWindow } from "../schemas/series.js";
+import { withSigma } from "../wording/text.js";
 import { assumedLevels } from "./curves.js";
 import { classLegend } from "./legend.js";
 import { heightAxis, nearestIndex, type Panel, shownHeightsKm } from "./panel.js";

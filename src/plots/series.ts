@@ -1,13 +1,8 @@
-import {
-  counted,
-  distinctFlags,
-  methodOf,
-  readableTime,
-  seriesVerdict,
-  stationName,
-  waterRange,
-} from "../formats/wording.js";
 import type { SeriesResult } from "../schemas/series.js";
+import { seriesVerdict } from "../wording/quality.js";
+import { methodOf, stationName, waterRange } from "../wording/result.js";
+import { distinctFlags } from "../wording/series-flags.js";
+import { counted, readableTime } from "../wording/text.js";
 import { type Delays, delayPanel, spreadPanels, waterPanel } from "./columns.js";
 import { gainPanel } from "./gain.js";
 import { departureSection, humiditySection } from "./section.js";

@@ -1,5 +1,5 @@
-import { wrapped } from "../formats/wording.js";
 import type { Flag, Grade } from "../schemas/retrieval-result.js";
+import { wrapped } from "../wording/text.js";
 import { drawPanel, type Panel, panelHeight } from "./panel.js";
 import { CHARACTER_WIDTH_EM, COLORS, element, escaped, FONT, GRADE_COLORS, label } from "./svg.js";
 

@@ -7,9 +7,9 @@ import {
   ZERO_CELSIUS_K,
 } from "../atmosphere/moist-air.js";
 import { extent } from "../formats/table/numbers.js";
-import { celsius, withSigma } from "../formats/wording.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import { celsius, withSigma } from "../wording/text.js";
 import { assumedLevels, SONDE, strokeOf } from "./curves.js";
 import { type Key, keyLegend } from "./legend.js";
 import { frameOf, nearestIndex, type Panel, type Size, shownHeightsKm } from "./panel.js";

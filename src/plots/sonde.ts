@@ -2,9 +2,9 @@ import { interpolate } from "../atmosphere/interpolation.js";
 import { specificHumidityGPerKg } from "../atmosphere/moist-air.js";
 import { groundDistanceM } from "../earth/ellipsoid.js";
 import { altitudeScale } from "../earth/gravity.js";
-import { printable, readableTime } from "../formats/wording.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { Station } from "../schemas/fields.js";
+import { printable, readableTime } from "../wording/text.js";
 import { HOUR_MS } from "./timeline.js";
 
 /** A sonde's humidity by height above the antenna, from there up to `topKm`. */

@@ -1,4 +1,4 @@
-import { printable } from "../formats/wording.js";
+import { printable } from "../wording/text.js";
 
 /** Okabe and Ito's colours, which stay apart under every common colour blindness. */
 export const COLORS = {

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { extent } from "../formats/table/numbers.js";
-import { readableTime } from "../formats/wording.js";
 import type { FailedWindow, SeriesWindow } from "../schemas/series.js";
+import { readableTime } from "../wording/text.js";
 import type { Key } from "./legend.js";
 import type { Reading, Size } from "./panel.js";
 import { COLORS, GRADE_COLORS } from "./svg.js";

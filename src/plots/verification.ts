@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
-import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../formats/verification-wording.js";
-import { counted } from "../formats/wording.js";
 import type { Estimate, VerificationResult } from "../schemas/verification.js";
+import { counted } from "../wording/text.js";
+import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../wording/verification.js";
 import { heightCurve, strokeOf, WITHOUT_PASSES } from "./curves.js";
 import { type Key, keyLegend } from "./legend.js";
 import { heightAxis, nearestIndex, type Panel } from "./panel.js";

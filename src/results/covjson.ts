@@ -1,6 +1,7 @@
 import { isoUtc } from "../earth/iso-time.js";
-import { GRADE_ADVICE, GRADES, signedLongitudeDeg } from "../formats/wording.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
+import { GRADE_ADVICE, GRADES } from "../wording/quality.js";
+import { signedLongitudeDeg } from "../wording/result.js";
 import { LEVEL_FIELDS } from "./quantities/fields.js";
 import { UNITS } from "./quantities/quantity.js";
 import type { Window } from "./timeline.js";

@@ -1,9 +1,9 @@
 import { isoUtc } from "../earth/iso-time.js";
-import { scoredEstimates } from "../formats/verification-wording.js";
-import { flagCodes } from "../formats/wording.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { SimulationResult } from "../schemas/simulation.js";
 import type { Statistic, VerificationResult } from "../schemas/verification.js";
+import { flagCodes } from "../wording/quality.js";
+import { scoredEstimates } from "../wording/verification.js";
 import { DELAY_FIELDS } from "./quantities/delays.js";
 import { type Field, TABLE_FIELDS } from "./quantities/fields.js";
 import { UNITS } from "./quantities/quantity.js";

@@ -1,9 +1,9 @@
 import { parseTimeS } from "../earth/iso-time.js";
-import { stationName } from "../formats/wording.js";
 import type { Station } from "../schemas/fields.js";
 import type { RetrievalResult } from "../schemas/retrieval-result.js";
 import type { RinexResult } from "../schemas/rinex.js";
 import type { SeriesWindow, SlantDelays, ZenithDelaySeries } from "../schemas/series.js";
+import { stationName } from "../wording/result.js";
 
 export type Window = RetrievalResult & Partial<Pick<SeriesWindow, "start" | "end" | "productGrade">>;
 

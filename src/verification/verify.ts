@@ -1,7 +1,6 @@
 import { parseTimeS } from "../earth/iso-time.js";
 import { InputError, LimitError } from "../errors.js";
 import { SCORED_HEIGHTS_M } from "../experiments/scores.js";
-import { counted } from "../formats/wording.js";
 import { usableSoundings } from "../priors/prior.js";
 import { ascentLabel, sources, tallySkipped } from "../priors/skipped.js";
 import type { Sounding } from "../priors/sounding.js";
@@ -18,6 +17,7 @@ import {
   type VerificationResult,
 } from "../schemas/verification.js";
 import { VERSION } from "../version.js";
+import { counted } from "../wording/text.js";
 import { type Differences, differencesOf, type Truth, truthOf } from "./compare.js";
 import { type Miss, type Pair, type Timeline, timelinesOf } from "./match.js";
 import { profilesOf, type Values, valuesOf } from "./profiles.js";

@@ -2,7 +2,6 @@ import { DOMParser } from "linkedom";
 import { describe, expect, test } from "vitest";
 import { runExperiment } from "../../src/experiments/experiment.js";
 import { readSoundings } from "../../src/formats/soundings/index.js";
-import { distinctFlags } from "../../src/formats/wording.js";
 import { drawPanel } from "../../src/plots/panel.js";
 import { retrievalSheet } from "../../src/plots/retrieval.js";
 import { seriesSheet } from "../../src/plots/series.js";
@@ -10,6 +9,7 @@ import { adiabat } from "../../src/plots/skew-t.js";
 import { sondeOffset } from "../../src/plots/sonde.js";
 import { renderResult } from "../../src/results/index.js";
 import { retrieve } from "../../src/retrieval/retrieve.js";
+import { distinctFlags } from "../../src/wording/series-flags.js";
 import { example, exampleBytes } from "../support/client.js";
 import { degradedRequest, HOSTILE_ID, rejectedRequest } from "../support/results.js";
 

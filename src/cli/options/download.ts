@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { DEFAULT_MIRROR_URL } from "../../download/mirror.js";
 import type { NamedBytes } from "../../formats/text/decode.js";
-import { printable } from "../../formats/wording.js";
+import { printable } from "../../wording/text.js";
 import { streamInputs } from "../input.js";
 
 export interface DownloadFlags {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { within } from "../../formats/text/decode.js";
-import { printable } from "../../formats/wording.js";
 import type { Prior } from "../../priors/prior.js";
 import { skippedWords } from "../../priors/skipped.js";
+import { printable } from "../../wording/text.js";
 import { readInputs } from "../input.js";
 
 export const addPriorOption = (command: Command): Command =>

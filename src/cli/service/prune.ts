@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { counted } from "../../formats/wording.js";
 import { inMb, readMemory } from "../../jobs/redis/capacity.js";
 import { connectOnce } from "../../jobs/redis/connection.js";
 import { preparePrivateServer } from "../../jobs/redis/private-server.js";
 import { readSettings, type Settings } from "../../jobs/settings.js";
 import { type Pruning, prune } from "../../jobs/store/prune.js";
+import { counted } from "../../wording/text.js";
 
 /** Redis may first have to load its file. */
 const CONNECT_MS = 600_000;

@@ -1,6 +1,6 @@
-import { printable } from "../../formats/wording.js";
 import { mean } from "../../inversion/statistics.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { printable } from "../../wording/text.js";
 
 const signed = new Intl.NumberFormat("en", {
   signDisplay: "exceptZero",

@@ -1,6 +1,7 @@
-import { counted, HUMIDITY_WORDS, printable, readableLength } from "../../formats/wording.js";
 import { skippedAscentCount, skippedWords } from "../../priors/skipped.js";
 import type { ExperimentResult } from "../../schemas/experiment.js";
+import { HUMIDITY_WORDS } from "../../wording/result.js";
+import { counted, printable, readableLength } from "../../wording/text.js";
 import { bullet, columns, type Paint } from "./layout.js";
 
 const LAYER_TOP_M = 5000;

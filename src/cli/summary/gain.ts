@@ -1,6 +1,6 @@
-import { counted, withSigma } from "../../formats/wording.js";
 import { mean } from "../../inversion/statistics.js";
 import type { Column, RetrievalResult } from "../../schemas/retrieval-result.js";
+import { counted, withSigma } from "../../wording/text.js";
 import { columns } from "./layout.js";
 
 const ROWS: [label: string, value: keyof Column, sigma: keyof Column, decimals: number][] = [

@@ -1,5 +1,5 @@
-import { printable, wrapped } from "../../formats/wording.js";
 import type { Flag, Grade } from "../../schemas/retrieval-result.js";
+import { printable, wrapped } from "../../wording/text.js";
 
 const WIDTH = 80;
 const STYLES = { bold: "1", good: "1;32", degraded: "1;30;43", rejected: "1;97;41" };

@@ -1,14 +1,7 @@
-import {
-  counted,
-  GRADE_ADVICE,
-  methodOf,
-  placeOf,
-  printable,
-  readableTime,
-  withSigma,
-  worstFirst,
-} from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { GRADE_ADVICE, worstFirst } from "../../wording/quality.js";
+import { methodOf, placeOf } from "../../wording/result.js";
+import { counted, printable, readableTime, withSigma } from "../../wording/text.js";
 import { departureRows } from "./departure.js";
 import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";

@@ -1,7 +1,10 @@
 import { isoUtc } from "../../earth/iso-time.js";
-import { distinctFlags, placeOf, printable, seriesVerdict, withSigma } from "../../formats/wording.js";
 import type { RinexResult } from "../../schemas/rinex.js";
 import type { SeriesResult, SeriesWindow } from "../../schemas/series.js";
+import { seriesVerdict } from "../../wording/quality.js";
+import { placeOf } from "../../wording/result.js";
+import { distinctFlags } from "../../wording/series-flags.js";
+import { printable, withSigma } from "../../wording/text.js";
 import { departureRows } from "./departure.js";
 import { gainLines } from "./gain.js";
 import { bullet, columns, flagLines, type Paint } from "./layout.js";

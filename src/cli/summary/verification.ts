@@ -1,7 +1,7 @@
-import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../../formats/verification-wording.js";
-import { counted } from "../../formats/wording.js";
 import { skippedWords } from "../../priors/skipped.js";
 import { LAYER_TOP_M, type Scores, type Statistics, type VerificationResult } from "../../schemas/verification.js";
+import { counted } from "../../wording/text.js";
+import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../../wording/verification.js";
 import { bullet, columns, type Paint } from "./layout.js";
 
 const LAYER = `0 to ${LAYER_TOP_M / 1000} km`;

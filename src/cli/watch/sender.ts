@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { InputError } from "../../errors.js";
-import { readableTime } from "../../formats/wording.js";
 import type { StationUpdate } from "../../schemas/station.js";
+import { readableTime } from "../../wording/text.js";
 import { readInputs } from "../input.js";
 import { formOf, oneLine, Refusal, type ServiceClient, sha256, whyFailed } from "../service-client.js";
 import { isSameVersion, type Version, versionOf } from "./folder.js";

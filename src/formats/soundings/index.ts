@@ -2,10 +2,10 @@ import { isoUtc } from "../../earth/iso-time.js";
 import { InputError, LimitError } from "../../errors.js";
 import { ascentLabel, sources, tallySkipped } from "../../priors/skipped.js";
 import { type Ascent, MOST_ASCENTS, type SkippedAscents } from "../../schemas/ascent.js";
+import { printable } from "../../wording/text.js";
 import { unpackFiles } from "../compression/unpack.js";
 import type { OnDamage } from "../table/table.js";
 import { type NamedBytes, within } from "../text/decode.js";
-import { printable } from "../wording.js";
 import { readReports } from "./recognise.js";
 import { type Report, toAscent } from "./report.js";
 

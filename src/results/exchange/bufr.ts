@@ -1,8 +1,9 @@
 /** WMO's templates for ground-based GNSS: 307022 for the zenith, and 307024 for slant delays. */
-import { signedLongitudeDeg } from "../../formats/wording.js";
+
 import type { RenderQuery } from "../../schemas/formats.js";
 import type { GnssSystem } from "../../schemas/rinex.js";
 import { VERSION } from "../../version.js";
+import { signedLongitudeDeg } from "../../wording/result.js";
 import type { Slant } from "../timeline.js";
 import { type Block, type Epoch, stepS } from "./blocks.js";
 import { bufrMessage, type Datum, timeParts } from "./bufr-message.js";

@@ -1,6 +1,7 @@
 import { isoUtc, parseTimeS } from "../../earth/iso-time.js";
-import { flagCodes, GRADE_ADVICE, GRADES, methodOf, stationName, worstGrade } from "../../formats/wording.js";
 import type { RetrievalResult } from "../../schemas/retrieval-result.js";
+import { flagCodes, GRADE_ADVICE, GRADES, worstGrade } from "../../wording/quality.js";
+import { methodOf, stationName } from "../../wording/result.js";
 import { COLUMN_FIELDS, type Field, LEVEL_FIELDS } from "../quantities/fields.js";
 import { UNITS } from "../quantities/quantity.js";
 import { type Attributes, type Dataset, FILL_DOUBLE, type Variable, writeNetcdf } from "./classic.js";

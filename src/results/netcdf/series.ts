@@ -1,6 +1,8 @@
 import { isoUtc } from "../../earth/iso-time.js";
 import { InputError } from "../../errors.js";
-import { gradeCounts, printable, stationName } from "../../formats/wording.js";
+import { gradeCounts } from "../../wording/quality.js";
+import { stationName } from "../../wording/result.js";
+import { printable } from "../../wording/text.js";
 import { DELAY_FIELDS } from "../quantities/delays.js";
 import { DELAY_STEP_S, type Delay, type Entry, type StationSpan } from "../timeline.js";
 import { type Dataset, FILL_DOUBLE, writeNetcdf } from "./classic.js";

@@ -1,8 +1,9 @@
-import { readableTime, worstFirst } from "../../formats/wording.js";
 import { skippedWords } from "../../priors/skipped.js";
 import type { SkippedAscents } from "../../schemas/ascent.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { FailedWindow } from "../../schemas/series.js";
+import { worstFirst } from "../../wording/quality.js";
+import { readableTime } from "../../wording/text.js";
 import type { ApiError } from "./api.js";
 import { type Child, make } from "./dom.js";
 

@@ -1,6 +1,6 @@
-import { readableTime } from "../../../formats/wording.js";
 import type { JobSummary } from "../../../schemas/job.js";
 import type { Page } from "../../../schemas/listing.js";
+import { readableTime } from "../../../wording/text.js";
 import { currentAddress, linkTo } from "../address.js";
 import { callJson } from "../api.js";
 import { byId, fill, make, onSubmit } from "../dom.js";

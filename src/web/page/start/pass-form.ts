@@ -1,6 +1,6 @@
 import { type FieldError, InputError } from "../../../errors.js";
 import { GPS_ALTITUDE_M, type PassTable } from "../../../formats/pass-table.js";
-import { counted } from "../../../formats/wording.js";
+import { counted } from "../../../wording/text.js";
 import { byId, make } from "../dom.js";
 
 /** Its inputs are named by the JSON pointers of the fields that they fill. */

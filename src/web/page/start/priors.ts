@@ -1,5 +1,5 @@
-import { counted } from "../../../formats/wording.js";
 import type { PriorSummary } from "../../../schemas/prior.js";
+import { counted } from "../../../wording/text.js";
 import { listItems } from "../api.js";
 import { byId, fill, make } from "../dom.js";
 

@@ -1,4 +1,4 @@
-import { counted } from "../../../formats/wording.js";
+import { counted } from "../../../wording/text.js";
 import { byId, fill, make } from "../dom.js";
 
 export const runForm = byId("run-form", HTMLFormElement);

@@ -1,5 +1,5 @@
-import { readableTime } from "../../../formats/wording.js";
 import type { Job, JobSummary } from "../../../schemas/job.js";
+import { readableTime } from "../../../wording/text.js";
 import { linkTo } from "../address.js";
 import { ApiError, call, callJson, isOutage, jobPath, pause } from "../api.js";
 import { type Child, fill, make } from "../dom.js";

@@ -1,4 +1,3 @@
-import { counted, HUMIDITY_WORDS, readableLength, readableTime, withSigma } from "../../../formats/wording.js";
 import { experimentSheet } from "../../../plots/experiment.js";
 import type { ExperimentResult } from "../../../schemas/experiment.js";
 import type { JobKind, JobSummary } from "../../../schemas/job.js";
@@ -9,6 +8,8 @@ import type { SimulationResult } from "../../../schemas/simulation.js";
 import type { StationUpdate } from "../../../schemas/station.js";
 import type { ProductsResult } from "../../../schemas/stored-products.js";
 import type { SoundingsResult } from "../../../schemas/verification.js";
+import { HUMIDITY_WORDS } from "../../../wording/result.js";
+import { counted, readableLength, readableTime, withSigma } from "../../../wording/text.js";
 import { linkTo } from "../address.js";
 import { type Child, make } from "../dom.js";
 import { badge, failedList, folded, hint, list, notes, skippedList, table, tiles, warning } from "../parts.js";

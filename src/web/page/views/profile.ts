@@ -1,19 +1,10 @@
 import { dewPointK, ZERO_CELSIUS_K } from "../../../atmosphere/moist-air.js";
-import {
-  COLUMN_VALUES,
-  type ColumnValue,
-  celsius,
-  columnText,
-  counted,
-  GRADE_ADVICE,
-  measureOf,
-  methodOf,
-  withSigma,
-  worstFirst,
-} from "../../../formats/wording.js";
 import { retrievalSheet } from "../../../plots/retrieval.js";
 import { type Sheet, sheetSvg } from "../../../plots/sheet.js";
 import type { RetrievalResult } from "../../../schemas/retrieval-result.js";
+import { GRADE_ADVICE, worstFirst } from "../../../wording/quality.js";
+import { COLUMN_VALUES, type ColumnValue, columnText, measureOf, methodOf } from "../../../wording/result.js";
+import { celsius, counted, withSigma } from "../../../wording/text.js";
 import { type Child, make } from "../dom.js";
 import { folded, hint, notes, type Tile, table, tiles, verdict } from "../parts.js";
 import { save } from "./downloads.js";

@@ -1,13 +1,9 @@
-import {
-  COLUMN_VALUES,
-  columnText,
-  distinctFlags,
-  readableTime,
-  seriesVerdict,
-  waterRange,
-} from "../../../formats/wording.js";
 import { seriesSheet, type Windows } from "../../../plots/series.js";
 import type { SeriesWindow } from "../../../schemas/series.js";
+import { seriesVerdict } from "../../../wording/quality.js";
+import { COLUMN_VALUES, columnText, waterRange } from "../../../wording/result.js";
+import { distinctFlags } from "../../../wording/series-flags.js";
+import { readableTime } from "../../../wording/text.js";
 import { currentAddress, windowLink } from "../address.js";
 import { type Child, make } from "../dom.js";
 import { badge, failedList, hint, notes, table, tiles, verdict } from "../parts.js";

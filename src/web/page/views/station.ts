@@ -1,6 +1,7 @@
 import { MS_PER_DAY } from "../../../earth/constants.js";
-import { placeOf, readableTime } from "../../../formats/wording.js";
 import type { StationProfiles, StationSummary } from "../../../schemas/station.js";
+import { placeOf } from "../../../wording/result.js";
+import { readableTime } from "../../../wording/text.js";
 import { currentAddress, linkTo } from "../address.js";
 import { callJson, isOutage, pause, stationPath } from "../api.js";
 import { type Child, fill, make } from "../dom.js";

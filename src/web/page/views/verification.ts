@@ -1,7 +1,8 @@
-import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../../../formats/verification-wording.js";
-import { counted, readableTime, stationName, withSigma } from "../../../formats/wording.js";
 import { verificationSheet } from "../../../plots/verification.js";
 import type { VerificationResult } from "../../../schemas/verification.js";
+import { stationName } from "../../../wording/result.js";
+import { counted, readableTime, withSigma } from "../../../wording/text.js";
+import { ESTIMATE_WORDS, passesVerdict, scoredEstimates } from "../../../wording/verification.js";
 import { type Child, make } from "../dom.js";
 import { badge, hint, list, skippedList, table } from "../parts.js";
 import { plotsOf } from "./plots.js";

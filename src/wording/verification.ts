@@ -1,5 +1,5 @@
 import type { Estimate, Scores, VerificationResult } from "../schemas/verification.js";
-import { counted } from "./wording.js";
+import { counted } from "./text.js";
 
 export const ESTIMATE_WORDS: Record<Estimate, string> = {
   retrieval: "Retrieval",
