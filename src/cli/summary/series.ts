@@ -74,6 +74,7 @@ const LOSSES = new Set([
   "antennaMoved",
   "weatherLeftOut",
   "backgroundLeftOut",
+  "ofAnotherTime",
 ]);
 
 export function seriesWarning(result: SeriesResult): string | undefined {
