@@ -7,10 +7,11 @@ import type { Sizes } from "./sizes.js";
 const HOUR_S = 3600;
 const PROFILE_LIFETIME_S = 12 * HOUR_S;
 const PRESSURE_LIFETIME_S = 36 * HOUR_S;
-/** Zenith delays of one solution share most of their error for a day, and the rest for half an hour. */
+/** The error of one solution's zenith delays lasts: days for the antenna's part, hours for the orbits', less for noise. */
 export const DELAY_ERRORS = [
-  { share: 0.83, lifetimeS: 48 * HOUR_S },
-  { share: 0.5, lifetimeS: HOUR_S / 2 },
+  { share: 0.65, lifetimeS: 48 * HOUR_S },
+  { share: 0.55, lifetimeS: 3 * HOUR_S },
+  { share: 0.48, lifetimeS: HOUR_S / 2 },
 ];
 
 /** Paths at these apparent elevations, and the pressure, hold all that observations can tell of the profile. */

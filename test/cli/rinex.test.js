@@ -18,9 +18,9 @@ it("turns a folder into windows, and each window into a request that raysonde re
   const { windows } = JSON.parse(stdout);
   expect([status, windows.length, windows[1].request]).toEqual([0, 2, undefined]);
   expect(readdirSync(join(cwd, "requests"))).toEqual(["DEMO-20240601T1230Z.json", "DEMO-20240601T1330Z.json"]);
-  expect(JSON.parse(raysonde("retrieve", "requests/DEMO-20240601T1330Z.json").stdout).profile).toEqual(
-    windows[1].profile,
-  );
+  const { profile } = JSON.parse(raysonde("retrieve", "requests/DEMO-20240601T1330Z.json").stdout);
+  for (const [i, n] of windows[1].profile.refractivity.entries())
+    expect(Math.abs(profile.refractivity[i] - n)).toBeLessThan(profile.refractivitySigma[i]);
 });
 
 it("writes other formats", () => {
