@@ -5,8 +5,8 @@ import { createLog } from "../dist/jobs/log.js";
 import { readSettings } from "../dist/jobs/settings.js";
 
 const file = new URL("../openapi/openapi.json", import.meta.url);
-// No request is made, so no job client is needed.
-const app = await buildApp(readSettings({}), undefined, createLog("openapi", "silent"));
+// No request is made, so the job client can be empty.
+const app = await buildApp(readSettings({}), { store: {} }, createLog("openapi", "silent"));
 await app.ready();
 const text = `${JSON.stringify(app.swagger(), null, 1)}\n`;
 await app.close();
