@@ -95,7 +95,15 @@ export class Field {
     );
   }
 
-  sweep(probes: Probe[]): Sweep {
+  /** Takes faulty delays out. Says whether there were any. */
+  excludeDelays(faulty: Reading[]): boolean {
+    const leaving = new Set(faulty);
+    this.strayDelays.push(...faulty);
+    this.delays = this.delays.filter((reading) => !leaving.has(reading));
+    return faulty.length > 0;
+  }
+
+  sweep(probes: Probe[], delays = this.delays): Sweep {
     const { timeline, sizes } = this;
     for (const model of this.tracks) model.aim();
     this.tracks = this.tracks.filter(({ track }) => track.samples.length);
@@ -104,7 +112,7 @@ export class Field {
     const weighed = models.map((model, i) => model.weigh(variances[i]));
     const data = [
       ...weighed.map(({ datum }) => datum),
-      ...this.delays.map((reading) => delayDatum(timeline, reading)),
+      ...delays.map((reading) => delayDatum(timeline, reading)),
       ...this.gradients.map((reading) => gradientDatum(timeline, reading)),
     ];
     const { fits, ...rest } = smooth(timeline.layout.process(sizes), data, probes, this.past?.belief, this.keepAtS);
@@ -116,7 +124,7 @@ export class Field {
         trackFits ??= models.map((model, i) => fitOf(model, weighed[i], fits[i], variances[i]));
         return trackFits;
       },
-      delays: this.delays.map((reading, i) => ({ ...fits[weighed.length + i], reading })),
+      delays: delays.map((reading, i) => ({ ...fits[weighed.length + i], reading })),
     };
   }
 

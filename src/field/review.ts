@@ -1,4 +1,5 @@
-import { reducedChiSquareLimit, robustSigma } from "../inversion/statistics.js";
+import { reducedChiSquareLimit } from "../inversion/statistics.js";
+import { contradictedDelays, strayDelays } from "./delay-faults.js";
 import { findFaults } from "./faults.js";
 import type { Field, Sweep } from "./field.js";
 import type { TrackFit } from "./residual-tests.js";
@@ -9,22 +10,9 @@ const WIDENING_SIGMAS = 3;
 /** A fault this large would pass for strong eddies, so their sizes wait until it is gone. */
 const GROSS_SIGMAS = 10;
 export const DELAY_CONFLICT_SIGMAS = 4;
-const STRAY_DELAY_SIGMAS = 6;
-const FEWEST_DELAYS_TO_JUDGE = 6;
 /** Weights have settled when no standard error changes by more than this share. */
 const SETTLED_SHARE = 0.15;
 const MOST_REFITS = 3;
-
-/** Takes out each zenith delay that is far from what the delays about it and the passes give. Says whether there were any. */
-function excludeStrayDelays(field: Field, { delays }: Sweep): boolean {
-  if (delays.length < FEWEST_DELAYS_TO_JUDGE) return false;
-  const sigmas = delays.map(({ residual, precision }) => Math.abs(residual[0]) / Math.sqrt(precision.data[0]));
-  const limit = STRAY_DELAY_SIGMAS * Math.max(robustSigma(sigmas), 1);
-  const isStray = (i: number) => sigmas[i] > limit && sigmas[i] >= Math.max(...sigmas.slice(Math.max(i - 3, 0), i + 4));
-  field.strayDelays.push(...field.delays.filter((_, i) => isStray(i)));
-  field.delays = field.delays.filter((_, i) => !isStray(i));
-  return field.delays.length < delays.length;
-}
 
 const isBeyondChance = (chiSquare: number, freedom: number): boolean =>
   chiSquare > Math.max(freedom, 1) * reducedChiSquareLimit(freedom, WIDENING_SIGMAS);
@@ -41,13 +29,14 @@ function widen({ model, chiSquare, freedom }: TrackFit): number {
 /** Quality control and the fit of the errors' sizes, after each sweep. */
 export class Review {
   private refitCount = 0;
+  private delaysCompared = false;
 
   constructor(private readonly field: Field) {}
 
   /** Mends faults and changes weights as a sweep asks. Says which it did. */
   act(sweep: Sweep): "mended" | "weighed" | undefined {
     const { field } = this;
-    if (excludeStrayDelays(field, sweep)) return "mended";
+    if (field.excludeDelays(strayDelays(sweep))) return "mended";
     const conflictAt = ({ model }: TrackFit) =>
       blended(field.timeline.over([model.timeS]), (knot) => knot.delayConflictSigma);
     const { suspects, believed } = findFaults(sweep.tracks, field.log);
@@ -64,7 +53,17 @@ export class Review {
     const changes = sound.map(widen);
     const resized = this.resize(sweep, sound, changes);
     if (mended.length) return "mended";
-    return resized || changes.some((change) => change !== 1) ? "weighed" : undefined;
+    if (resized || changes.some((change) => change !== 1)) return "weighed";
+    return this.compareDelays() ? "mended" : undefined;
+  }
+
+  /** Holds the delays against the passes, once the eddies' sizes say how far the two may differ. Says whether any went. */
+  private compareDelays(): boolean {
+    if (this.delaysCompared) return false;
+    this.delaysCompared = !this.field.excludeDelays(contradictedDelays(this.field));
+    // The sizes were fitted to the fault.
+    if (!this.delaysCompared) this.refitCount = 0;
+    return !this.delaysCompared;
   }
 
   /** Fits the sizes of the eddies and of the noise. Layered air has no eddies, and its noise is as stated unless clearly more. */

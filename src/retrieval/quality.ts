@@ -115,7 +115,7 @@ function observationFlags(tracks: Track[], { field, holds }: SolvedWindow): Flag
       "zenithDelaysExcluded",
       (100 * strayCount) / Math.max(delayCount + strayCount, 1),
       { note: 0, degraded: 25 },
-      "Quality control left out # % of the zenith delays, as they are far from those about them.",
+      "Quality control left out # % of the zenith delays, as they are far from those about them or from what the passes give.",
     ),
     ...above(
       "repeatedObservations",

@@ -38,12 +38,31 @@ export interface SeriesContext {
   zenithDelay?: SeriesResult["zenithDelay"];
 }
 
-function observedIn({ station, passes, zenithDelays = [], gradients = [] }: SeriesRequest): Observed {
+/** Gradients and surface values further than this from every window tell next to nothing of it. */
+const REACH_S = 12 * 3600;
+
+function bearsOn({ fromUnixS, untilUnixS }: Span): (reading: { time: string }) => boolean {
+  return ({ time }) =>
+    Math.abs(parseTimeS(time) - (fromUnixS + untilUnixS) / 2) <= (untilUnixS - fromUnixS) / 2 + REACH_S;
+}
+
+/** A note for each list that is wholly of another time, as a wrong date would otherwise lose it in silence. */
+function otherTimeFlags(request: SeriesRequest): Flag[] {
+  const { firstUnixS: fromUnixS, lastUnixS: untilUnixS } = spanOfSeries(request);
+  return (["surfaces", "gradients"] as const).flatMap((key) => {
+    const readings: { time: string }[] = request[key] ?? [];
+    if (!readings.length || readings.some(bearsOn({ fromUnixS, untilUnixS }))) return [];
+    const detail = `The ${key === "surfaces" ? "surface values" : key} were not used, as they are of another time: one is of ${readings[0].time}, and the observations run from ${formatUnix(Math.round(fromUnixS))} to ${formatUnix(Math.round(untilUnixS))}.`;
+    return { code: "ofAnotherTime", effect: "note", detail };
+  });
+}
+
+function observedIn({ station, passes, zenithDelays = [], gradients = [] }: SeriesRequest, covered: Span): Observed {
   return {
     station,
     passes,
     delays: zenithDelays.map(({ time, totalM, sigmaM }) => ({ timeS: parseTimeS(time), valuesM: [totalM], sigmaM })),
-    gradients: gradients.map(({ time, northMm, eastMm, sigmaMm }) => ({
+    gradients: gradients.filter(bearsOn(covered)).map(({ time, northMm, eastMm, sigmaMm }) => ({
       timeS: parseTimeS(time),
       valuesM: [northMm / 1000, eastMm / 1000],
       sigmaM: sigmaMm / 1000,
@@ -74,7 +93,7 @@ export function advanceSeries(
     return { guess: makeFirstGuess(situation, climatology), surface };
   });
 
-  const observed = observedIn(request);
+  const observed = observedIn(request, covered);
   const keepAtS = settleS !== undefined && settleS > (state?.unixS ?? firstUnixS) ? settleS : undefined;
   const field = new Field(observed, timeline, state && openState(state, layout), keepAtS);
   onProgress(SCREENED);
@@ -126,7 +145,7 @@ export function screenAndAdvance(checked: SeriesRequest, context: SeriesContext)
   const ofRun = flags.filter(({ code }) => code === "weatherLeftOut");
   const ofWindows = flags.filter((flag) => !ofRun.includes(flag));
   const { result, state } = advanceSeries({ ...checked, surfaces }, { ...context, flags: ofWindows });
-  return { result: { ...result, flags: [...ofRun, ...result.flags] }, state };
+  return { result: { ...result, flags: [...ofRun, ...otherTimeFlags(checked), ...result.flags] }, state };
 }
 
 /**

@@ -230,15 +230,73 @@ describe("quality control", () => {
     for (const window of wrong.windows) expect(flagCodes(window)).toContain("zenithDelayConflict");
   });
 
-  test("lets no hour of wrong zenith delays pass for water", () => {
+  test.each([
+    [0.045, 8, 16],
+    [0.1, 10, 16],
+    [-0.05, 0, 8],
+    [0.1, 20, 32],
+  ])("lets no hours of zenith delays that are off by %f m pass for water (%i to %i)", (offM, from, until) => {
+    const isWrong = (i) => i >= from && i < until;
     const result = run({
-      zenithDelays: zenithDelays.map((one, i) => ({ ...one, totalM: one.totalM + (i >= 10 && i < 16 ? 0.1 : 0) })),
+      zenithDelays: zenithDelays.map((one, i) => ({ ...one, totalM: one.totalM + (isWrong(i) ? offM : 0) })),
     });
-    for (const [i, { column, quality }] of result.windows.entries()) {
-      const offMm = Math.abs(column.precipitableWaterMm - clean.windows[i].column.precipitableWaterMm);
-      expect(quality.grade !== "good" || offMm < 2 * column.precipitableWaterSigmaMm).toBe(true);
+    for (const [w, { column, quality }] of result.windows.entries()) {
+      const offMm = Math.abs(column.precipitableWaterMm - clean.windows[w].column.precipitableWaterMm);
+      expect(offMm).toBeLessThan(2 * column.precipitableWaterSigmaMm);
+      expect(quality.grade).toBe(isWrong(8 * w + 4) ? "degraded" : "good");
     }
   });
+
+  test("finds an error of the zenith delays that comes and goes with no step", () => {
+    const { request } = unevenDay(3, { hours: 12 });
+    const swollen = request.zenithDelays.map((one, i) => ({
+      ...one,
+      totalM: one.totalM + 0.06 * Math.exp(-(((i - 28) / 7) ** 2)),
+    }));
+    const [sound, faulty] = [request.zenithDelays, swollen].map(
+      (zenithDelays) => retrieveSeries({ ...request, zenithDelays }).windows[3],
+    );
+    expect(flagCodes(faulty)).toEqual(["zenithDelaysExcluded"]);
+    expect(Math.abs(faulty.column.precipitableWaterMm - sound.column.precipitableWaterMm)).toBeLessThan(2);
+  });
+
+  test("keeps the zenith delays of stormy air, which differ from the passes by more", () => {
+    const { windows } = retrieveSeries(unevenDay(3, { strength: 5 }).request);
+    expect(windows.flatMap(flagCodes)).not.toContain("zenithDelaysExcluded");
+  });
+
+  test("keeps zenith delays that step with the passes, as at a front", () => {
+    const [before, after] = [unevenDay(8).request, day.request];
+    const joined = (key, timeOf) => [
+      ...before[key].filter((one) => timeOf(one) < timeAt(4 * 3600)),
+      ...after[key].filter((one) => timeOf(one) >= timeAt(4 * 3600)),
+    ];
+    const delays = joined("zenithDelays", ({ time }) => time);
+    expect(delays[16].totalM - delays[15].totalM).toBeGreaterThan(0.04);
+    const { windows } = run({
+      zenithDelays: delays,
+      passes: joined("passes", ({ observations }) => observations[10].time),
+      surfaces: [],
+    });
+    for (const window of [windows[0], windows[3]]) expect(flagCodes(window)).not.toContain("zenithDelaysExcluded");
+  });
+});
+
+test("surface values and gradients of another time are told of, and change nothing", () => {
+  const gradients = Array.from({ length: 8760 }, (_, i) => ({
+    time: timeAt(-3600 * (i + 24)),
+    northMm: 5,
+    eastMm: 5,
+    sigmaMm: 0.3,
+  }));
+  const surfaces = day.request.surfaces.map((one) => ({ ...one, time: one.time.replace("06-25", "06-22") }));
+  const result = run({ surfaces, gradients });
+  expect(result.flags.map(({ code, detail }) => [code, detail.split(" were")[0]])).toEqual([
+    ["ofAnotherTime", "The surface values"],
+    ["ofAnotherTime", "The gradients"],
+  ]);
+  expect(result.windows).toEqual(run({ surfaces: [] }).windows);
+  expect(clean.flags).toEqual([]);
 });
 
 test("a series is refused for a missing time, a missing prior and a span of years", () => {
