@@ -1,5 +1,7 @@
 // A station and a new piece to the station's next state, and the windows that are new or revised.
+
 import { SECONDS_PER_DAY } from "../earth/constants.js";
+import type { Span } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import { MissingProductsError } from "../gnss/positioning/coverage.js";
@@ -7,6 +9,7 @@ import type { Flag } from "../schemas/retrieval-result.js";
 import type { FailedWindow } from "../schemas/series.js";
 import type { StationWindow } from "../schemas/station.js";
 import {
+  ALWAYS,
   lengthS,
   type Memory,
   type Notice,
@@ -15,7 +18,6 @@ import {
   SLIVER_S,
   type SolveContext,
   type Solved,
-  type Span,
 } from "./observations.js";
 import { place } from "./placing.js";
 import { windowSOf } from "./settings.js";
@@ -24,14 +26,13 @@ import { spanOfWindow, windowsOf } from "./windows.js";
 
 const HOUR_S = 3600;
 /** The windows of this many whole hours before the newest observation are revised with every piece. */
-export const OPEN_HOURS = 4;
+const OPEN_HOURS = 4;
 /** The tail starts this long before them, so that the passes which reach into them are whole. */
 const LEAD_IN_S = HOUR_S;
 /** The air of a day ago says no more than the prior does. */
 const FIELD_LIFE_S = SECONDS_PER_DAY;
 const NOTICE_LIFE_S = SECONDS_PER_DAY;
 const LONGEST_AHEAD_S = 3 * SECONDS_PER_DAY;
-const ALWAYS = Number.POSITIVE_INFINITY;
 
 export interface StationContext extends SolveContext {
   /** Changes whenever the products, the settings or the prior do. Without it, every piece is solved, a repeat too. */

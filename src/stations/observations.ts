@@ -1,3 +1,4 @@
+import type { Span } from "../earth/iso-time.js";
 import type { NamedBytes } from "../formats/text/decode.js";
 import type { StationKnowledge } from "../gnss/positioning/knowledge.js";
 import type { Product } from "../gnss/products/product.js";
@@ -7,11 +8,6 @@ import type { Flag } from "../schemas/retrieval-result.js";
 import type { Positioning } from "../schemas/rinex.js";
 import type { SeriesResult } from "../schemas/series.js";
 import type { StationSettings } from "../schemas/station.js";
-
-export interface Span {
-  fromUnixS: number;
-  untilUnixS: number;
-}
 
 /** A flag for the windows that reach into a span. */
 export interface Notice extends Span {
@@ -72,6 +68,9 @@ export interface Observations {
   solve(context: SolveContext, memory: Memory, settleBeforeUnixS?: number): Solved;
   toStored(): unknown;
 }
+
+/** The open end of a span. */
+export const ALWAYS = Number.POSITIVE_INFINITY;
 
 /** A GPS hour starts some leap seconds before the UTC hour, and a file ends a step short of it. */
 export const SLIVER_S = 120;

@@ -1,15 +1,15 @@
 // Where a piece belongs: in the tail, before it, or at the start of a new one.
+
 import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
-import { type Memory, type Observations, SLIVER_S } from "./observations.js";
+import { ALWAYS, type Memory, type Observations, SLIVER_S } from "./observations.js";
 import type { StationState } from "./state.js";
 
 /** Observations further apart than this are not solved together. */
 const FARTHEST_S = 4 * SECONDS_PER_DAY;
 /** Later observations help a late piece for about this long. */
 const LOOK_AHEAD_S = 7200;
-const ALWAYS = Number.POSITIVE_INFINITY;
 
 interface Placement {
   /** With the piece in its tail, which is not yet cut to length. */

@@ -1,7 +1,9 @@
 // One job of a station: its new pieces, and what had been set aside, in turn.
+
+import type { Span } from "../earth/iso-time.js";
 import type { Flag } from "../schemas/retrieval-result.js";
 import { type Advance, advanceStation, type StationContext } from "./advance.js";
-import { type Observations, overlapS, type Span } from "./observations.js";
+import { type Observations, overlapS } from "./observations.js";
 import { changeBetween } from "./placing.js";
 import type { StationState } from "./state.js";
 

@@ -1,10 +1,12 @@
 // A station's windows: each stands alone, with its own part of the run's delays.
+
+import type { Span } from "../earth/iso-time.js";
 import { parseTimeS } from "../earth/iso-time.js";
 import { gradeOf } from "../retrieval/flags.js";
 import { PRODUCT_GRADES } from "../schemas/products.js";
 import type { SeriesWindow } from "../schemas/series.js";
 import type { StationWindow, WindowSummary } from "../schemas/station.js";
-import { type Notice, overlapS, SLIVER_S, type Solved, type Span } from "./observations.js";
+import { type Notice, overlapS, SLIVER_S, type Solved } from "./observations.js";
 
 /** An error that differs by less than this factor is no reason to replace a window past revision. */
 const CLEAR_GAIN = 0.85;

@@ -19,7 +19,7 @@ const FEWEST_FOR_CLOCK = 3;
 export const PASS_S = 1500;
 
 /** The receiver's clock, by cell, and how the phases fit. */
-export interface Fit {
+interface Fit {
   /** NaN where it is not known. It holds an arbitrary constant in each of the arcs' stretches. */
   clockM: Float64Array;
   clockVarianceM2: Float64Array;

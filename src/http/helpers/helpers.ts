@@ -11,7 +11,7 @@ type ValueOf<Name extends keyof Chores> = Awaited<ReturnType<Chores[Name]>>;
 
 /** A process for each, so that a picture of one profile waits neither for a large body nor for a week of windows. */
 const HELPERS = ["largeBodies", "smallResults", "largeResults"] as const;
-export type Helper = (typeof HELPERS)[number];
+type Helper = (typeof HELPERS)[number];
 
 /** More than this would wait longer than a client does. */
 const MOST_WAITING = 500;

@@ -1,11 +1,11 @@
 // The stored products of a station's job. They are read once in a sandbox, and serve every station from then on.
 
+import type { Span } from "../../earth/iso-time.js";
 import type { NamedBytes } from "../../formats/text/decode.js";
 import { Findings } from "../../gnss/findings.js";
 import { readInputs } from "../../gnss/inputs.js";
 import type { Product } from "../../gnss/products/product.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
-import type { Span } from "../../stations/observations.js";
 import type { RunContext } from "../run/context.js";
 import { SizedCache } from "../run/sized-cache.js";
 import type { ProductRecord } from "../store/products.js";

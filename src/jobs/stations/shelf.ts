@@ -1,8 +1,10 @@
 // What a station holds beside its state: hours that wait for products, and messages and readings that came early.
+
+import type { Span } from "../../earth/iso-time.js";
 import { formatUnix } from "../../earth/time-scales.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { Advance } from "../../stations/advance.js";
-import { type Observations, overlapS, type Span } from "../../stations/observations.js";
+import { type Observations, overlapS } from "../../stations/observations.js";
 import { openObservations, packObservations } from "../../stations/state.js";
 import type { RunContext } from "../run/context.js";
 import type { StoredFile } from "../store/files.js";

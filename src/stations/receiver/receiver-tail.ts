@@ -1,3 +1,4 @@
+import type { Span } from "../../earth/iso-time.js";
 import { gpsToUnixS, unixToGpsS } from "../../earth/time-scales.js";
 import { InputError } from "../../errors.js";
 import type { Message } from "../../formats/rinex/navigation.js";
@@ -13,7 +14,6 @@ import {
   SIDE_REACH_S,
   type SolveContext,
   type Solved,
-  type Span,
   WEATHER_LEAD_S,
 } from "../observations.js";
 import {

@@ -1,9 +1,11 @@
 // A receiver's tail through the steps of a RINEX run, and whether its antenna still stands where it stood.
+
+import type { Span } from "../../earth/iso-time.js";
 import { formatUnix } from "../../earth/time-scales.js";
 import { Findings } from "../../gnss/findings.js";
 import type { Inputs } from "../../gnss/inputs.js";
 import { processInputs } from "../../gnss/process.js";
-import type { Memory, Notice, SolveContext, Solved, Span } from "../observations.js";
+import type { Memory, Notice, SolveContext, Solved } from "../observations.js";
 import { rinexOptionsOf } from "../settings.js";
 
 /** An hour alone places an antenna to a few centimetres. Within the whole tail, a move would take hours to show. */

@@ -1,5 +1,6 @@
 import { BackgroundSearch } from "../../background/index.js";
 import { toEarthFixedM } from "../../earth/ellipsoid.js";
+import type { Span } from "../../earth/iso-time.js";
 import { parseTimeS } from "../../earth/iso-time.js";
 import { norm, subtract } from "../../earth/vector.js";
 import { screenAndAdvance } from "../../retrieval/series.js";
@@ -7,7 +8,7 @@ import { BACKGROUND_REACH_S } from "../../schemas/background.js";
 import type { Station } from "../../schemas/fields.js";
 import type { SeriesRequest } from "../../schemas/series.js";
 import { checkSeriesRequest, spanOfSeries } from "../../validation/series.js";
-import type { Memory, Observations, SolveContext, Solved, Span } from "../observations.js";
+import type { Memory, Observations, SolveContext, Solved } from "../observations.js";
 import { mergeTimed, SIDE_REACH_S, WEATHER_LEAD_S } from "../observations.js";
 import { seriesOptionsOf } from "../settings.js";
 import { type Fragment, fragmentsOf, joinFragments, mergeFragments, within } from "./fragments.js";
