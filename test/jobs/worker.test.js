@@ -140,7 +140,11 @@ describe("a worker", () => {
     const later = await put(ascents.subarray(ascents.indexOf("\n")));
     const fatal = await api.accept(retrievalAt("fatal"));
     await withRedis(redis, (own) => own.hset(`raysonde:queue:retrieval:${fatal.id}`, "stc", 10));
+    // A worker that found the orphan at once might run it first, so it is hidden until the later job has ended.
+    await withRedis(redis, (own) => own.zrem("raysonde:open:short", orphan.id));
     await startWorker({ REDIS_URL: redis.url });
+    await api.finished(later.id);
+    await withRedis(redis, (own) => own.zadd("raysonde:open:short", 0, orphan.id));
 
     const jobs = await Promise.all([orphan, later, fatal].map(({ id }) => api.finished(id)));
     expect(jobs.map(({ status }) => status)).toEqual(["successful", "successful", "failed"]);
