@@ -1,12 +1,12 @@
 // The eddies of docs/method.md as few numbers: the patterns round a station that rays can tell apart.
 import { quadratureWeightsM } from "../../dist/atmosphere/interpolation.js";
 import { MOIST_COUNT, MOIST_LEVELS_M } from "../../dist/atmosphere/levels.js";
+import { HOUR_S } from "../../dist/earth/constants.js";
 import { eddyShape, LARGE_DEPTH_M, slantM, TABLE_RAD } from "../../dist/field/eddies.js";
 import { addMatrix, addOuter, apply, row, zeros } from "../../dist/inversion/dense.js";
 import { eigenvectors } from "../../dist/inversion/eigen.js";
 import { addProducts, times, timesTransposed } from "../../dist/inversion/products.js";
 
-const HOUR_S = 3600;
 /** The eddies are carried past at about this speed, in a direction that is not known. */
 const DRIFT_M_PER_S = 6;
 

@@ -2,6 +2,7 @@ import { LEVELS_M } from "../atmosphere/levels.js";
 import { addAt, apply, type Matrix, zeros } from "../inversion/dense.js";
 import type { Datum } from "../inversion/smoother.js";
 import { mean } from "../inversion/statistics.js";
+import { gradientMappingPerCosine } from "../rays/gradient.js";
 import { zenithKernelM } from "../rays/zenith.js";
 import { TABLE_RAD } from "./eddies.js";
 import { DELAY_ERRORS } from "./layout.js";
@@ -17,8 +18,7 @@ const GRADIENT_WIDENING = 2.5;
 /** The sight line, at 14°, whose change with azimuth stands for the gradient that the high satellites give. */
 const GRADIENT_LINE = TABLE_RAD.length - 3;
 const GRADIENT_RAD = TABLE_RAD[GRADIENT_LINE];
-/** Chen and Herring's mapping, as positioning programs use it. */
-const GRADIENT_PER_PATH = Math.sin(GRADIENT_RAD) * Math.tan(GRADIENT_RAD) + 0.0032;
+const GRADIENT_PER_PATH = 1 / (Math.cos(GRADIENT_RAD) * gradientMappingPerCosine(Math.sin(GRADIENT_RAD)));
 
 /** A zenith delay, or the north and the east gradient, from the high satellites. */
 export interface Reading {

@@ -1,10 +1,9 @@
-import { RAD_PER_DEG } from "../earth/constants.js";
+import { HOUR_S, RAD_PER_DEG } from "../earth/constants.js";
 import type { MarkovProcess } from "../inversion/markov.js";
 import { PARTS } from "./eddies.js";
 import { eddyTable, type Mode } from "./modes.js";
 import type { Sizes } from "./sizes.js";
 
-const HOUR_S = 3600;
 const PROFILE_LIFETIME_S = 12 * HOUR_S;
 const PRESSURE_LIFETIME_S = 36 * HOUR_S;
 /** The error of one solution's zenith delays lasts: days for the antenna's part, hours for the orbits', less for noise. */

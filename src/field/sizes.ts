@@ -1,7 +1,7 @@
+import { HOUR_S } from "../earth/constants.js";
 import { clamp } from "../inversion/statistics.js";
 import { PARTS } from "./eddies.js";
 
-const HOUR_S = 3600;
 /** Evidence counts for the hours around it, fading over this time. */
 const MEMORY_S = 10 * HOUR_S;
 /** The typical size weighs as much as this many independent numbers. */

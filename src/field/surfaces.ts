@@ -1,8 +1,9 @@
+import { HOUR_S } from "../earth/constants.js";
 import { parseTimeS } from "../earth/iso-time.js";
+import { countUpTo } from "../inversion/order.js";
 import type { Surface } from "../schemas/retrieval-request.js";
 import type { TimedSurface } from "../schemas/series.js";
 
-const HOUR_S = 3600;
 /** Readings within this of a time are averaged for it. */
 const NEAR_S = 1800;
 
@@ -30,19 +31,13 @@ interface Reading {
   source: TimedSurface;
 }
 
-function firstFrom(readings: Reading[], timeS: number): number {
-  let [low, high] = [0, readings.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (readings[middle].timeS < timeS) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+/** The index of the first reading at or after a time. */
+const firstFrom = (timesS: number[], timeS: number): number => countUpTo(timesS, timeS - 1e-4);
 
 /** A station's surface values at any time. */
 export class SurfaceRecord {
   private readonly bySensor: Reading[][];
+  private readonly timesS: number[][];
 
   constructor(surfaces: TimedSurface[]) {
     const timed = surfaces
@@ -56,6 +51,7 @@ export class SurfaceRecord {
           : [];
       }),
     );
+    this.timesS = this.bySensor.map((all) => all.map(({ timeS }) => timeS));
   }
 
   /**
@@ -67,13 +63,13 @@ export class SurfaceRecord {
     for (const [s, { sigmaKey, perHour, reachS }] of SENSORS.entries()) {
       const all = this.bySensor[s];
       const apartS = (reading: Reading) => Math.abs(reading.timeS - timeS);
-      const next = firstFrom(all, timeS);
+      const next = firstFrom(this.timesS[s], timeS);
       const beside = all
         .slice(Math.max(next - 1, 0), next + 1)
         .filter((reading) => apartS(reading) <= (farthestS ?? reachS));
       const [nearest] = beside.toSorted((a, b) => apartS(a) - apartS(b));
       if (!nearest) continue;
-      const near = all.slice(firstFrom(all, timeS - nearS), firstFrom(all, timeS + nearS + 1));
+      const near = all.slice(firstFrom(this.timesS[s], timeS - nearS), firstFrom(this.timesS[s], timeS + nearS + 1));
       const used = (near.length > 1 ? near : beside).filter(({ key }) => key === nearest.key);
       const weights = used.map((reading) => (near.length > 1 ? 1 : 1 / (apartS(reading) + 1)));
       const total = weights.reduce((sum, weight) => sum + weight);
@@ -98,6 +94,6 @@ export class SurfaceRecord {
 
   /** Each sensor's last reading before a time. */
   lastBefore(timeS: number): TimedSurface[] {
-    return [...new Set(this.bySensor.flatMap((all) => all[firstFrom(all, timeS) - 1]?.source ?? []))];
+    return [...new Set(this.bySensor.flatMap((all, s) => all[firstFrom(this.timesS[s], timeS) - 1]?.source ?? []))];
   }
 }

@@ -1,16 +1,12 @@
 import { SECONDS_PER_DAY } from "../earth/constants.js";
+import type { Span } from "../earth/iso-time.js";
 import { InputError, LimitError } from "../errors.js";
 import { MOST_WINDOWS } from "../schemas/series.js";
 import type { Frame } from "./windows.js";
 
-export const DEFAULT_WINDOW_S = 7200;
+const DEFAULT_WINDOW_S = 7200;
 /** A GPS day starts some leap seconds before the UTC day. So small an overlap makes no window. */
 const SLIVER_S = 60;
-
-export interface Span {
-  fromUnixS: number;
-  untilUnixS: number;
-}
 
 /** The windows that observations between two times reach into. They start at whole steps from 00:00 UTC of the first day. */
 export function scheduleWindows(

@@ -1,4 +1,4 @@
-import { parseTimeS } from "../earth/iso-time.js";
+import { parseTimeS, type Span } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
 import { Field, type Observed } from "../field/field.js";
@@ -15,7 +15,7 @@ import { checkSeriesRequest, spanOfSeries } from "../validation/series.js";
 import { FieldDelays, slantDelaysOf } from "./delay-series.js";
 import { orbitFlags } from "./request-flags.js";
 import { climatologyFor } from "./retrieve.js";
-import { frameOf, type Span, scheduleWindows } from "./schedule.js";
+import { frameOf, scheduleWindows } from "./schedule.js";
 import { describeWindow, solveFrames } from "./windows.js";
 
 export type { FieldState };

@@ -1,6 +1,6 @@
 // A station and a new piece to the station's next state, and the windows that are new or revised.
 
-import { SECONDS_PER_DAY } from "../earth/constants.js";
+import { HOUR_S, SECONDS_PER_DAY } from "../earth/constants.js";
 import type { Span } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
@@ -24,7 +24,6 @@ import { windowSOf } from "./settings.js";
 import { areSame, type StationState } from "./state.js";
 import { spanOfWindow, windowsOf } from "./windows.js";
 
-const HOUR_S = 3600;
 /** The windows of this many whole hours before the newest observation are revised with every piece. */
 const OPEN_HOURS = 4;
 /** The tail starts this long before them, so that the passes which reach into them are whole. */

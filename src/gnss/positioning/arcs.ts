@@ -1,4 +1,4 @@
-import { selectMedian } from "../order.js";
+import { selectMedian } from "../../inversion/order.js";
 import type { RangeModel } from "./range-model.js";
 import { diffusionOf } from "./wander.js";
 

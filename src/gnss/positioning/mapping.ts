@@ -42,10 +42,6 @@ export function niellMapping(latitudeDeg: number, altitudeM: number, gpsS: numbe
   };
 }
 
-/** The gradient's mapping (Chen and Herring 1997) over the cosine of the elevation, which the line of sight supplies. */
-export const gradientMappingPerCosine = (sine: number): number =>
-  1 / (sine ** 2 + 0.0032 * Math.sqrt(1 - Math.min(1, sine ** 2)));
-
 /** Saastamoinen's zenith delay of dry air in a standard atmosphere. */
 export const standardHydrostaticDelayM = (latitudeDeg: number, altitudeM: number): number =>
   (0.0022768 * standardPressureHpa(altitudeM)) /

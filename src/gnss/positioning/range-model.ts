@@ -4,12 +4,13 @@ import { oceanLoadingM } from "../../earth/ocean-loading.js";
 import { moonPositionM, sunPositionM } from "../../earth/sun-and-moon.js";
 import { solidTideM } from "../../earth/tides.js";
 import { add, dot, norm, rotateAboutZ, scale } from "../../earth/vector.js";
+import { gradientMappingPerCosine } from "../../rays/gradient.js";
 import { type AntennaCatalogue, type PhaseCentre, phaseCentre } from "../products/antennas.js";
 import { nominalAxes, windUpCycles } from "../products/attitude.js";
 import type { Track } from "../receiver/tracks.js";
 import { fromEastNorthUp, type Site } from "../site.js";
 import type { Equipment } from "./equipment.js";
-import { gradientMappingPerCosine, niellMapping, standardHydrostaticDelayM } from "./mapping.js";
+import { niellMapping, standardHydrostaticDelayM } from "./mapping.js";
 import { lineOfSightM, type Sightings } from "./sightings.js";
 
 /** 2 GM/c² of the Earth. */

@@ -1,7 +1,8 @@
 // Before any solution: which satellites do not fit their orbits, and the station to a decimetre. Medians and the steps of
 // the phase from epoch to epoch need no arcs, and are unmoved by a bad satellite or a slip.
+
+import { selectMedian } from "../../inversion/order.js";
 import { median, robustSigma } from "../../inversion/statistics.js";
-import { selectMedian } from "../order.js";
 import type { RangeModel } from "./range-model.js";
 import { Skyline } from "./skyline.js";
 import { diffusionOf } from "./wander.js";

@@ -1,7 +1,7 @@
 import { formatUnix, gpsToUnixS } from "../../earth/time-scales.js";
+import { countUpTo } from "../../inversion/order.js";
 import { mean } from "../../inversion/statistics.js";
 import type { ZenithDelaySeries } from "../../schemas/series.js";
-import { countUpTo } from "../order.js";
 import { isForecast } from "../products/choice.js";
 import type { Solution } from "./positioning.js";
 import type { Nodes } from "./unknowns.js";

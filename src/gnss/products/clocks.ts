@@ -1,7 +1,7 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
 import type { ClockSeries, ClockTable } from "../../formats/columns/clock-series.js";
+import { countUpTo, usualStepS } from "../../inversion/order.js";
 import { clamp, median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
-import { countUpTo, usualStepS } from "../order.js";
 import { REACH_S } from "./orbit.js";
 
 /** For a series too short to show its own noise: 7 cm in the middle of 15 minutes, as on the poorer GPS clocks. */

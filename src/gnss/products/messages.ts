@@ -1,6 +1,6 @@
 // Which of a satellite's navigation messages holds at a time.
 import type { Message } from "../../formats/rinex/navigation.js";
-import { countUpTo } from "../order.js";
+import { countUpTo } from "../../inversion/order.js";
 import type { SystemFacts } from "../systems.js";
 import type { ProductOf } from "./product.js";
 

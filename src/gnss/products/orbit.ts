@@ -1,7 +1,7 @@
 import { EARTH_ROTATION_RAD_PER_S } from "../../earth/constants.js";
 import { rotateAboutZ } from "../../earth/vector.js";
 import type { OrbitNode } from "../../formats/sp3.js";
-import { countUpTo, usualStepS } from "../order.js";
+import { countUpTo, usualStepS } from "../../inversion/order.js";
 import type { ProductOf } from "./product.js";
 
 /** How far a product is stretched past its ends: enough for the light time and the receiver's clock. */

@@ -1,5 +1,5 @@
+import { selectMedian } from "../../inversion/order.js";
 import { SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
-import { selectMedian } from "../order.js";
 
 /** One cycle on both GPS carriers moves their difference by 5.4 cm. */
 const SMALLEST_JUMP_M = 0.04;

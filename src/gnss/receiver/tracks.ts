@@ -1,6 +1,6 @@
 import { SPEED_OF_LIGHT_M_PER_S } from "../../earth/constants.js";
+import { countUpTo, usualStepS } from "../../inversion/order.js";
 import { median } from "../../inversion/statistics.js";
-import { countUpTo, usualStepS } from "../order.js";
 import { CHANNEL_STEP, ionosphereFreeWeights, SYSTEMS, type SystemFacts } from "../systems.js";
 import { measureChannel } from "./glonass-channel.js";
 import type { Lack } from "./lacks.js";

@@ -1,7 +1,7 @@
 // Sensors that have stopped following the air.
+import { HOUR_S } from "../../earth/constants.js";
 import { durationS, type Fault, isFill, type Reading, SENSORS, type Sensor, shown, split } from "./sensors.js";
 
-const HOUR_S = 3600;
 /**
  * How long one value may last. Whole degrees or hectopascals last long; so may the made-up values of a simulation,
  * in which nothing changes at all.

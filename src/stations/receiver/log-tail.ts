@@ -1,9 +1,9 @@
 // The phases and codes that a station keeps: an observation log that can be cut, merged and stored.
 import type { Setup } from "../../formats/rinex/setup.js";
-import { countUpTo } from "../../gnss/order.js";
 import { keptSlotOf, ObservationLog } from "../../gnss/receiver/observation-log.js";
 import { chooseBands } from "../../gnss/receiver/tracks.js";
 import { SYSTEMS } from "../../gnss/systems.js";
+import { countUpTo } from "../../inversion/order.js";
 import { mergeTimed } from "../observations.js";
 import { type CodedSignal, decodeSignals, encodeSignals, type SignalTail } from "./signal-coding.js";
 

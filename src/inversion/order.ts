@@ -1,4 +1,4 @@
-import { median } from "../inversion/statistics.js";
+import { median } from "./statistics.js";
 
 /** How many of the rising values are at or below the bound. */
 export function countUpTo(rising: ArrayLike<number>, bound: number): number {
