@@ -14,11 +14,16 @@ import {
   weightedMoments,
 } from "../../dist/priors/moments.js";
 import { tabulateNormals } from "./normals.js";
+import { SITES } from "./prior-members.js";
 
 const AIR_MASS_COUNT = 48;
 const LATITUDES_DEG = Array.from({ length: 19 }, (_, i) => 10 * i - 90);
 /** An ascent also speaks, this much, for the other hemisphere half a year later. */
 const MIRROR_WEIGHT = 0.25;
+/** A fixed site's own air is tabulated for this many dates, each from the ascents within so many days. */
+const HOME = { seasons: 6, days: 40, fewestAscents: 40 };
+/** The part of an unseen site's errors that a site's own air keeps, for other years and for its neighbours. */
+const HOME_UNSEEN = 0.4;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const bell = (distance, width) => Math.exp(-0.5 * (distance / width) ** 2);
@@ -64,60 +69,40 @@ function presence({ weight, latitudeDeg, dayOfYear }, atDeg, atDay) {
 }
 
 /** What the sample lacks: the fine layers that the coarse ascents miss, and the habits of a site never seen. */
-function addUnseenVariance(moments, group) {
+function addUnseenVariance(moments, group, part) {
   const grid = standardGrid({ latitudeDeg: 45, altitudeM: 0 });
   const coarse = Math.sqrt(meanAndSigma(group, ({ source }) => Number(source === "TIGR"))[0]);
   const below = (heightM) => (h) => Math.exp(-h / heightM);
   makeRelative(moments, grid);
-  const { covariance } = moments;
-  addCorrelatedVariance(
-    covariance,
-    0,
-    LEVELS_M.map((h) => 0.2 + coarse * (0.3 + below(500)(h))),
-    200,
-  );
-  addCorrelatedVariance(
-    covariance,
-    HUMIDITY_AT,
-    MOIST_LEVELS_M.map((h) => (0.02 + 0.05 * coarse) * below(8000)(h)),
-    250,
-  );
-  addCorrelatedVariance(
-    covariance,
-    0,
-    LEVELS_M.map(() => 1),
-    3000,
-  );
-  addCorrelatedVariance(
-    covariance,
-    HUMIDITY_AT,
-    MOIST_LEVELS_M.map((h) => 0.04 * below(8000)(h)),
-    1500,
-  );
+  // Saturation grows by 6 % a kelvin; the vapour by which warm sites differ grows more slowly.
+  const warm = Math.min(Math.exp(-0.042 * (moments.mean[0] - 285)), 1);
+  const add = (at, levelsM, scale) => (sigma, lengthM) =>
+    addCorrelatedVariance(
+      moments.covariance,
+      at,
+      levelsM.map((h) => scale * sigma(h)),
+      lengthM,
+    );
+  const addKelvins = add(0, LEVELS_M, part);
+  const addShare = add(HUMIDITY_AT, MOIST_LEVELS_M, part * warm);
+  addKelvins((h) => 0.2 + coarse * (0.3 + below(500)(h)), 200);
+  addShare((h) => (0.02 + 0.05 * coarse) * below(8000)(h), 250);
+  addKelvins(() => 1, 3000);
+  addShare((h) => 0.04 * below(8000)(h), 1500);
   // Inversions are local habits: of humidity atop the mixed layer, unless the air is near saturation, and of temperature over cold ground.
   const unsaturated = clamp((0.95 - moments.mean[HUMIDITY_AT]) / 0.2, 0.3, 1);
-  addCorrelatedVariance(
-    covariance,
-    HUMIDITY_AT,
-    MOIST_LEVELS_M.map((h) => 0.12 * unsaturated * bell(h - 2200, 1500)),
-    700,
-  );
+  addShare((h) => 0.12 * unsaturated * bell(h - 2200, 1500), 700);
   const cold = clamp((280 - moments.mean[0]) / 15, 0, 1);
-  addCorrelatedVariance(
-    covariance,
-    0,
-    LEVELS_M.map((h) => 2.5 * cold * below(3000)(h)),
-    800,
-  );
+  addKelvins((h) => 2.5 * cold * below(3000)(h), 800);
   makeSpecific(moments, grid);
 }
 
-function describe(group) {
+function describe(group, unseenPart = 1) {
   const moments = weightedMoments(
     group.map(({ state }) => state),
     group.map(({ weight }) => weight),
   );
-  addUnseenVariance(moments, group);
+  addUnseenVariance(moments, group, unseenPart);
   const lower = cholesky(moments.covariance).data;
   const sigma = Array.from({ length: PRESSURE_AT }, (_, i) => sigmaAt(moments, i));
   return {
@@ -130,6 +115,24 @@ function describe(group) {
       Array.from(lower.subarray(i * STATE_SIZE, i * STATE_SIZE + i + 1), (x) => Math.round((1000 * x) / size) || 0),
     ),
   };
+}
+
+function homeAirMasses(members) {
+  return SITES.filter(({ fixed }) => fixed).flatMap(({ name }) =>
+    Array.from({ length: HOME.seasons }, (_, i) => Math.round(15 + (i * YEAR_DAYS) / HOME.seasons)).flatMap(
+      (dayOfYear) => {
+        const group = members.filter(
+          (one) => one.source === name && daysApartInYear(one.dayOfYear, dayOfYear) <= HOME.days,
+        );
+        if (group.length < HOME.fewestAscents) return [];
+        const [{ latitudeDeg, longitudeDeg, altitudeM }] = group;
+        return {
+          ...describe(group, HOME_UNSEEN),
+          home: { latitudeDeg, longitudeDeg, altitudeM: Math.round(altitudeM), dayOfYear },
+        };
+      },
+    ),
+  );
 }
 
 export function tabulateAirMasses(members) {
@@ -146,6 +149,7 @@ export function tabulateAirMasses(members) {
     ...describe(group),
     frequency: frequencies.map((months) => months.map((all) => all[i])),
   }));
+  airMasses.push(...homeAirMasses(members));
   const normals = tabulateNormals();
   const digest = createHash("sha256")
     .update(JSON.stringify([airMasses, normals]))

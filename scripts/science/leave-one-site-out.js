@@ -1,5 +1,6 @@
 // Rebuilds the built-in prior without each site in turn, and scores it on passes simulated through that site's ascents.
 import { HUMIDITY_AT } from "../../dist/atmosphere/levels.js";
+import { groundDistanceM } from "../../dist/earth/ellipsoid.js";
 import { difference, rmsOf, SCORED_HEIGHTS_M, Score, trueValues } from "../../dist/experiments/scores.js";
 import { simulate } from "../../dist/experiments/simulate.js";
 import { airOf } from "../../dist/experiments/true-air.js";
@@ -85,6 +86,38 @@ printTable(
     const climatology = priorWithout(name);
     return rowsOf(name, soundings.get(name), climatology, byLatitudeAlone(climatology));
   }),
+);
+const kmFrom = ({ latitudeDeg, ascent }, [site]) =>
+  groundDistanceM(
+    { latitudeDeg, longitudeDeg: ascent.longitudeDeg, altitudeM: 0 },
+    { latitudeDeg: site.latitudeDeg, longitudeDeg: site.ascent.longitudeDeg, altitudeM: 0 },
+  ) / 1000;
+
+/** In brackets: with the same ascents in the mixture, but with no air of the sites' own. */
+function leaningRows(label, all, isLeftOut) {
+  const table = tabulateAirMasses(members.filter((member) => !isLeftOut(member)));
+  const general = { ...table, airMasses: table.airMasses.filter(({ home }) => !home) };
+  return rowsOf(label, all, new AirMassClimatology(table), new AirMassClimatology(general));
+}
+
+const periodRows = (name, label, isHeldOut) =>
+  leaningRows(
+    `${name}, ${label}`,
+    soundings.get(name).filter(({ ascent }) => isHeldOut(ascent.time)),
+    ({ source, time }) => source === name && isHeldOut(time),
+  );
+
+printTable(
+  ["Ascents left out", ...HEADER],
+  [
+    ...periodRows("De Bilt", "2022", (time) => time.startsWith("2022")),
+    ...periodRows("Sterling", "even months", (time) => Number(time.slice(5, 7)) % 2 === 0),
+    ...leaningRows(
+      "US lowland, 50–400 km from Sterling",
+      soundings.get("US lowland").filter((one) => Math.abs(kmFrom(one, soundings.get("Sterling")) - 225) < 175),
+      ({ source }) => source.startsWith("US"),
+    ),
+  ],
 );
 printTable(
   ["Air left out", ...HEADER],

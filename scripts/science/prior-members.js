@@ -9,7 +9,10 @@ import { readAscents } from "./reference-data.js";
 
 const TIGR_FILES = ["tropical", "midlat-1", "midlat-2", "polar-1", "polar-2"].map((name) => `coarse/tigr-${name}`);
 
-/** `weight` is what a whole source counts for, against 1 for each global ascent: no one site may speak for a zone. */
+/**
+ * `weight` is what a whole source counts for, against 1 for each global ascent: no one site may speak for a zone.
+ * A `fixed` source is one station with finely resolved ascents, on which its neighbours may lean.
+ */
 export const SITES = [
   {
     name: "Barrow",
@@ -20,13 +23,15 @@ export const SITES = [
   {
     name: "Moscow",
     file: "moscow-train",
+    fixed: true,
     weight: 400,
     credit: "Roshydromet, through the University of Wyoming archive",
   },
-  { name: "De Bilt", file: "de-bilt-igra.txt", weight: 300, credit: "KNMI, through NOAA NCEI's IGRA 2" },
+  { name: "De Bilt", file: "de-bilt-igra.txt", fixed: true, weight: 300, credit: "KNMI, through NOAA NCEI's IGRA 2" },
   {
     name: "Sterling",
     file: "sterling-igra.txt",
+    fixed: true,
     weight: 300,
     credit: "US National Weather Service, through NOAA NCEI's IGRA 2",
   },
@@ -40,6 +45,7 @@ export const SITES = [
   {
     name: "Brisbane",
     file: "brisbane-train",
+    fixed: true,
     weight: 300,
     credit: "Australian Bureau of Meteorology, through the University of Wyoming archive",
   },
@@ -47,6 +53,7 @@ export const SITES = [
   {
     name: "Manaus",
     file: "manaus-train",
+    fixed: true,
     weight: 80,
     credit: "Brazil's upper-air network, through the University of Wyoming archive",
   },
@@ -70,9 +77,10 @@ function toSeaLevel(relative, altitudeM) {
 
 function toMember(sounding, aloft, source, weight) {
   const relative = toSeaLevel(sampleSounding(sounding, LEVELS_M, MOIST_COUNT, aloft), sounding.altitudeM);
-  const { latitudeDeg, ascent } = sounding;
+  const { latitudeDeg, altitudeM, ascent } = sounding;
+  const { longitudeDeg, time } = ascent;
   const { state } = airFromRelative(standardGrid({ latitudeDeg, altitudeM: 0 }), relative);
-  return { source, weight, latitudeDeg, dayOfYear: dayOfYear(ascent.time), relative, state };
+  return { source, weight, latitudeDeg, longitudeDeg, altitudeM, time, dayOfYear: dayOfYear(time), relative, state };
 }
 
 /**

@@ -46,7 +46,7 @@ const shifted = (mean: Float64Array, { shift, seaLevelHpa }: Place): Float64Arra
       : x * shift.bySaturation[i - HUMIDITY_AT] * shift.byShare[i - HUMIDITY_AT];
   });
 
-/** A mixture of air masses, weighted by latitude, season, the normals and the surface values, and shifted to the normals. */
+/** A mixture of air masses, weighted by latitude, season, the normals, nearby sites and the surface values, and shifted to the normals. */
 export class AirMassClimatology implements Climatology {
   readonly name = "built-in";
   readonly digest: string;
@@ -89,7 +89,7 @@ export class AirMassClimatology implements Climatology {
       site: { latitudeDeg, altitudeM: 0 },
       offTerrainM: normals?.offTerrainM,
       ascentCount: this.airMasses.table.airMasses.reduce(
-        (sum, mass, i) => sum + (weights[i] ? mass.ascentCount : 0),
+        (sum, mass, i) => sum + (weights[i] && !mass.home ? mass.ascentCount : 0),
         0,
       ),
       flags: thin ? [thin] : [],
@@ -128,13 +128,16 @@ export class AirMassClimatology implements Climatology {
     };
     if (longitudeDeg === undefined) return zonal;
     const normals = this.grid.at(latitudeDeg, longitudeDeg, altitudeM, dayOfYear);
-    const logWeights = this.airMasses.favour(zonal.logWeights, {
+    const general = this.airMasses.favour(zonal.logWeights, {
       temperatureK: temperatureBelowK(normals.temperatureK, altitudeM),
       share: normals.share,
       ...NORMALS_REACH,
     });
-    const mean = shifted(this.airMasses.mean(weightsOf(logWeights)), zonal);
-    const shift = shiftToward(normals, altitudeM, mean);
+    const here = { latitudeDeg, longitudeDeg, altitudeM, dayOfYear };
+    const { logWeights, homeShare } = this.airMasses.withHomes(general, here);
+    const mean = shifted(this.airMasses.mean(weightsOf(general)), zonal);
+    // A site's own air needs no shift.
+    const shift = shiftToward(normals, altitudeM, mean, 1 - homeShare);
     const seaLevelHpa = normals.pressureHpa / pressureRatio(altitudeM, mean[0] + shift.warmingK[0]);
     return { logWeights, seaLevelHpa, normals, shift };
   }

@@ -1,8 +1,10 @@
 import { readFileSync, statSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { HUMIDITY_AT, PRESSURE_AT } from "../../dist/atmosphere/levels.js";
 import { dealFolds } from "../../dist/experiments/folds.js";
 import { buildPrior, openPrior, retrieve, runExperiment } from "../../dist/index.js";
+import { AirMassClimatology } from "../../dist/priors/built-in.js";
 import { toSoundings } from "../../dist/priors/sounding.js";
 import { check } from "../../dist/schemas/check.js";
 import { ExperimentResult } from "../../dist/schemas/experiment.js";
@@ -180,6 +182,26 @@ describeWithShared("the built-in prior against its sources", () => {
       });
     // The fit allows GPT3 an error of 8 %.
     expect(Math.hypot(...misfits) / Math.sqrt(misfits.length)).toBeLessThan(0.08);
+  });
+});
+
+describe("the built-in prior near a site whose ascents it holds", () => {
+  const table = JSON.parse(readFileSync(new URL("../../assets/built-in-prior.json", import.meta.url), "utf8"));
+  const general = new AirMassClimatology({ ...table, airMasses: table.airMasses.filter(({ home }) => !home) });
+  const whole = new AirMassClimatology(table);
+  const MANAUS = { latitudeDeg: -3.15, longitudeDeg: -59.98, altitudeM: 84, dayOfYear: 20 };
+  /** How far the site's own air moves the mean humidity, in g/kg. */
+  const lean = (change) => {
+    const [a, b] = [whole, general].map((prior) => prior.mean({ ...MANAUS, ...change }));
+    return Math.max(...a.subarray(HUMIDITY_AT, PRESSURE_AT).map((q, i) => Math.abs(q - b[HUMIDITY_AT + i])));
+  };
+
+  test("leans on that site, and less with distance, altitude and season", () => {
+    const atHome = lean({});
+    expect(atHome).toBeGreaterThan(0.2);
+    expect(lean({ longitudeDeg: -58 })).toBeLessThan(0.7 * atHome);
+    for (const away of [{ longitudeDeg: -54 }, { altitudeM: 1200 }, { dayOfYear: 200 }])
+      expect(lean(away)).toBeLessThan(0.02 * atHome);
   });
 });
 

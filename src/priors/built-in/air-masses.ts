@@ -1,7 +1,15 @@
 import { locate } from "../../atmosphere/interpolation.js";
 import { PRESSURE_AT, STATE_SIZE } from "../../atmosphere/levels.js";
-import { YEAR_DAYS } from "../../earth/iso-time.js";
+import { groundDistanceM } from "../../earth/ellipsoid.js";
+import { daysApartInYear, YEAR_DAYS } from "../../earth/iso-time.js";
 import { addAt, dotAt } from "../../inversion/dense.js";
+
+export interface Home {
+  latitudeDeg: number;
+  longitudeDeg: number;
+  altitudeM: number;
+  dayOfYear: number;
+}
 
 /** One type of air at sea level. `scripts/build-prior.js` makes these. */
 export interface AirMass {
@@ -9,8 +17,10 @@ export interface AirMass {
   /** Mean and standard deviation of the temperature and of the share of saturation at the ground. */
   surfaceK: [number, number];
   surfaceShare: [number, number];
-  /** How often it occurs, by latitude and month, in millionths. */
-  frequency: number[][];
+  /** Air that may occur anywhere: how often, by latitude and month, in millionths. */
+  frequency?: number[][];
+  /** The air of one radiosonde site in one season. */
+  home?: Home;
   mean: number[];
   sigma: number[];
   /** Rows of the Cholesky factor of the correlation, in thousandths: rounding a factor leaves the covariance valid. */
@@ -31,6 +41,8 @@ export interface Likeness {
 }
 
 const LEAST_WEIGHT = 0.002;
+/** At home, a site's own air outweighs all other air by these odds. They fall with distance, rise and days, and are nil far away. */
+const HOME = { odds: 10, reachM: 75_000, riseM: 250, days: 25, farDeg: 8 };
 const TRIANGLE_SIZE = (PRESSURE_AT * (PRESSURE_AT + 1)) / 2;
 
 function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
@@ -63,8 +75,29 @@ export class AirMasses {
     const inMonth = (months: number[]) =>
       months[Math.floor(month) % 12] * (1 - (month % 1)) + months[Math.floor(month + 1) % 12] * (month % 1);
     return this.table.airMasses.map(({ frequency }) =>
-      Math.log(inMonth(frequency[index]) * (1 - fraction) + inMonth(frequency[index + 1]) * fraction + 1),
+      frequency
+        ? Math.log(inMonth(frequency[index]) * (1 - fraction) + inMonth(frequency[index + 1]) * fraction + 1)
+        : -Infinity,
     );
+  }
+
+  /** Adds the air of radiosonde sites near the place and date. `homeShare` is its part of the whole weight. */
+  withHomes(logs: number[], here: Home): { logWeights: number[]; homeShare: number } {
+    const top = Math.max(...logs);
+    const total = top + Math.log(logs.reduce((sum, log) => sum + Math.exp(log - top), 0));
+    let odds = 0;
+    const logWeights = this.table.airMasses.map(({ home }, i) => {
+      if (!home) return logs[i] - total;
+      if (Math.abs(home.latitudeDeg - here.latitudeDeg) > HOME.farDeg) return -Infinity;
+      const log =
+        Math.log(HOME.odds) -
+        groundDistanceM(home, here) / HOME.reachM -
+        ((home.altitudeM - here.altitudeM) / HOME.riseM) ** 2 / 2 -
+        (daysApartInYear(home.dayOfYear, here.dayOfYear) / HOME.days) ** 2 / 2;
+      odds += Math.exp(log);
+      return log;
+    });
+    return { logWeights, homeShare: odds / (1 + odds) };
   }
 
   /** Logarithms of weights, with those air masses favoured that are like the given ground. */

@@ -93,10 +93,13 @@ function fitModes(relative: Float64Array, altitudeM: number, normals: Normals): 
   return sizes;
 }
 
-/** @param mean the air masses' mean state at sea level. */
-export function shiftToward(normals: Normals, altitudeM: number, mean: Float64Array): Shift {
+/**
+ * @param mean the air masses' mean state at sea level.
+ * @param part how much of the way to go.
+ */
+export function shiftToward(normals: Normals, altitudeM: number, mean: Float64Array, part: number): Shift {
   const relative = relativeState(new AirColumn(SEA_LEVEL, mean));
-  const sizes = fitModes(relative, altitudeM, normals);
+  const sizes = fitModes(relative, altitudeM, normals).map((size) => part * size);
   const warmingK = Float64Array.from(MODES, (modes) => combined(modes.warmingK, sizes));
   const moist = new Float64Array(MOIST_COUNT);
   return {
