@@ -74,17 +74,15 @@ function addUnseenVariance(moments, group, part) {
   const coarse = Math.sqrt(meanAndSigma(group, ({ source }) => Number(source === "TIGR"))[0]);
   const below = (heightM) => (h) => Math.exp(-h / heightM);
   makeRelative(moments, grid);
-  // Saturation grows by 6 % a kelvin; the vapour by which warm sites differ grows more slowly.
-  const warm = Math.min(Math.exp(-0.042 * (moments.mean[0] - 285)), 1);
-  const add = (at, levelsM, scale) => (sigma, lengthM) =>
+  const add = (at, levelsM) => (sigma, lengthM) =>
     addCorrelatedVariance(
       moments.covariance,
       at,
-      levelsM.map((h) => scale * sigma(h)),
+      levelsM.map((h) => part * sigma(h)),
       lengthM,
     );
-  const addKelvins = add(0, LEVELS_M, part);
-  const addShare = add(HUMIDITY_AT, MOIST_LEVELS_M, part * warm);
+  const addKelvins = add(0, LEVELS_M);
+  const addShare = add(HUMIDITY_AT, MOIST_LEVELS_M);
   addKelvins((h) => 0.2 + coarse * (0.3 + below(500)(h)), 200);
   addShare((h) => (0.02 + 0.05 * coarse) * below(8000)(h), 250);
   addKelvins(() => 1, 3000);
