@@ -42,7 +42,7 @@ export interface Likeness {
 
 const LEAST_WEIGHT = 0.002;
 /** At home, a site's own air outweighs all other air by these odds. They fall with distance, rise and days, and are nil far away. */
-const HOME = { odds: 10, reachM: 75_000, riseM: 250, days: 25, farDeg: 8 };
+const HOME = { odds: 3, reachM: 75_000, riseM: 250, days: 25, farDeg: 8 };
 const TRIANGLE_SIZE = (PRESSURE_AT * (PRESSURE_AT + 1)) / 2;
 
 function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
