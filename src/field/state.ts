@@ -16,7 +16,7 @@ export interface FieldState {
   belief?: string;
   withoutPasses?: string;
   evidence?: Evidence;
-  /** Each sensor's last reading. */
+  /** The last day's surface values. */
   surfaces?: TimedSurface[];
 }
 

@@ -1,6 +1,8 @@
 import { HOUR_S } from "../earth/constants.js";
 import { parseTimeS } from "../earth/iso-time.js";
+import { formatUnix } from "../earth/time-scales.js";
 import { countUpTo } from "../inversion/order.js";
+import { mean } from "../inversion/statistics.js";
 import type { Surface } from "../schemas/retrieval-request.js";
 import type { TimedSurface } from "../schemas/series.js";
 
@@ -8,6 +10,9 @@ import type { TimedSurface } from "../schemas/series.js";
 const NEAR_S = 1800;
 
 type Key = keyof Surface;
+
+const DAY_HOURS = 24;
+const CYCLING: Key[] = ["temperatureK", "vaporPressureHpa", "relativeHumidityPct", "dewPointK"];
 
 /** Each sensor: its forms, the key and default of its error, its usual change in an hour, and how long a reading counts. */
 const SENSORS: { keys: Key[]; sigmaKey?: Key; sigma: number; perHour: number; reachS: number }[] = [
@@ -38,6 +43,7 @@ const firstFrom = (timesS: number[], timeS: number): number => countUpTo(timesS,
 export class SurfaceRecord {
   private readonly bySensor: Reading[][];
   private readonly timesS: number[][];
+  private readonly byHour = new Map<number, Surface>();
 
   constructor(surfaces: TimedSurface[]) {
     const timed = surfaces
@@ -92,8 +98,34 @@ export class SurfaceRecord {
     return this.at(fromS + halfS, halfS, halfS + HOUR_S);
   }
 
-  /** Each sensor's last reading before a time. */
-  lastBefore(timeS: number): TimedSurface[] {
-    return [...new Set(this.bySensor.flatMap((all, s) => all[firstFrom(this.timesS[s], timeS) - 1]?.source ?? []))];
+  /**
+   * The values at a whole hour, with temperature and humidity replaced by their means over the 24 hours of the record
+   * that lie nearest; nothing if neither is measured then.
+   */
+  dailyAt(hourS: number): Surface | undefined {
+    const surface = this.at(hourS);
+    const keys = CYCLING.filter((key) => surface[key] !== undefined);
+    if (!keys.length) return undefined;
+    const near = Array.from({ length: 2 * DAY_HOURS - 1 }, (_, i) => hourS + (i % 2 ? (i + 1) / 2 : -i / 2) * HOUR_S);
+    for (const key of keys)
+      surface[key] = mean(
+        [...near.flatMap((timeS) => this.hourly(timeS)[key] ?? []), surface[key] ?? 0].slice(0, DAY_HOURS),
+      );
+    return surface;
+  }
+
+  /** What later hours need of the record before a whole hour: the day's hourly values, and each sensor's last reading. */
+  keptBefore(timeS: number): TimedSurface[] {
+    const hoursS = Array.from({ length: DAY_HOURS - 1 }, (_, i) => timeS - (i + 1) * HOUR_S);
+    const hourly = hoursS.map((hourS) => ({ time: formatUnix(hourS), ...this.hourly(hourS) }));
+    const last = this.bySensor.flatMap((all, s) => all[firstFrom(this.timesS[s], timeS) - 1]?.source ?? []);
+    return [...hourly.filter((one) => Object.keys(one).length > 1), ...new Set(last)];
+  }
+
+  /** Of the sensors that were read within half an hour. */
+  private hourly(hourS: number): Surface {
+    const surface = this.byHour.get(hourS) ?? this.at(hourS, NEAR_S, NEAR_S);
+    this.byHour.set(hourS, surface);
+    return surface;
   }
 }

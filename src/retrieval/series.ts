@@ -1,6 +1,7 @@
 import { parseTimeS, type Span } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { InputError } from "../errors.js";
+import { withShallowDailyCycle } from "../field/daily-cycle.js";
 import { Field, type Observed } from "../field/field.js";
 import { layoutOf } from "../field/layout.js";
 import { type FieldState, openState, saveState } from "../field/state.js";
@@ -9,6 +10,7 @@ import { Timeline } from "../field/timeline.js";
 import { screenSurfaces } from "../observations/sensors/screen.js";
 import { makeFirstGuess } from "../priors/first-guess.js";
 import type { Prior } from "../priors/prior.js";
+import type { Surface } from "../schemas/retrieval-request.js";
 import type { Flag } from "../schemas/retrieval-result.js";
 import type { FailedWindow, SeriesRequest, SeriesResult, SeriesWindow } from "../schemas/series.js";
 import { checkSeriesRequest, spanOfSeries } from "../validation/series.js";
@@ -88,9 +90,10 @@ export function advanceSeries(
   // The field's mean: a first guess for each hour, from the surface values and the backgrounds of that hour (eq. 13).
   const surfaces = new SurfaceRecord([...(state?.surfaces ?? []), ...(request.surfaces ?? [])]);
   const timeline = new Timeline(layout, (timeS) => {
-    const surface = surfaces.at(timeS);
-    const situation = { station, time: formatUnix(timeS), surface, backgrounds, options };
-    return { guess: makeFirstGuess(situation, climatology), surface };
+    const [surface, daily] = [surfaces.at(timeS), surfaces.dailyAt(timeS)];
+    const from = (values: Surface) =>
+      makeFirstGuess({ station, time: formatUnix(timeS), surface: values, backgrounds, options }, climatology);
+    return { guess: daily ? withShallowDailyCycle(from(surface), from(daily)) : from(surface), surface };
   });
 
   const observed = observedIn(request, covered);
@@ -136,7 +139,7 @@ export function advanceSeries(
   if (keepAtS === undefined) return { result, state };
   const evidence = field.sizes.evidenceBefore(keepAtS);
   const past = { timeS: keepAtS, evidence, belief: sweep.kept, withoutPasses: withoutPasses?.kept };
-  return { result, state: saveState(past, surfaces.lastBefore(keepAtS)) };
+  return { result, state: saveState(past, surfaces.keptBefore(keepAtS)) };
 }
 
 /** The same for a checked series whose surface values are as the sensors wrote them. */

@@ -99,6 +99,18 @@ test("a barometer's one reading informs the hours around it", () => {
   expect(one[2]).toBeLessThan(0.6 * none[2]);
 });
 
+test("the ground's daily cycle stays near the ground", () => {
+  const { temperatureK, vaporPressureHpa } = day.sky.surface;
+  const surfaces = Array.from({ length: 48 }, (_, i) => ({
+    time: timeAt(1800 * i),
+    temperatureK: temperatureK + 6 - 6 * Math.cos((Math.PI * i) / 24),
+    vaporPressureHpa: vaporPressureHpa + 0.1 * Math.sin(i),
+  }));
+  const [night, , , morning] = run({ surfaces }).windows.map(({ profile }) => profile.temperatureK);
+  expect(morning[0] - night[0]).toBeGreaterThan(6.5);
+  expect(Math.abs(morning[10] - night[10])).toBeLessThan(1);
+});
+
 test("the order of the observations does not matter", () => {
   const reversed = Object.fromEntries(
     ["passes", "zenithDelays", "surfaces"].map((key) => [key, day.request[key].toReversed()]),
