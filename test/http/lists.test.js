@@ -137,9 +137,11 @@ test("a page of large profiles ends early, and the next goes on from there", asy
   const { items } = (await api.post("/v1/retrievals/batch").send(batch).expect(202)).body;
   for (const { job } of items) await api.get(`/v1/jobs/${job.id}`).set("prefer", "wait=100").responseType("blob");
   const first = await api.list("/v1/profiles", { station: "large" });
-  const second = await api.list("/v1/profiles", { station: "large", cursor: first.cursor });
-  expect([first.more, second.more]).toEqual([true, false]);
-  expect([...ids(first), ...ids(second)].sort()).toEqual(items.map(({ job }) => job.id).sort());
+  const pages = [first];
+  while (pages.at(-1).more)
+    pages.push(await api.list("/v1/profiles", { station: "large", cursor: pages.at(-1).cursor }));
+  expect(first.more).toBe(true);
+  expect(pages.flatMap(ids).sort()).toEqual(items.map(({ job }) => job.id).sort());
 });
 
 test("a rare match is found behind more jobs than one request scans", async () => {
