@@ -17,8 +17,8 @@ async function output(command, args) {
 
 test("the README's commands work", async () => {
   const [start, post, commands, ...rest] = blocks("README.md", "sh");
-  // That one is running now.
-  expect(rest).toEqual(["npm test"]);
+  // The first is running now, and the tests of `watch` take the way of the second.
+  expect(rest).toEqual(["npm test", expect.stringMatching(/^npm start\nnpx raysonde watch \S+\nxdg-open .*$/)]);
   const service = launch(
     "sh",
     ["-c", `exec ${start}`],

@@ -104,7 +104,7 @@ test.each([
   ["retrieve examples/paper.json -o plot.png", /ending of plot.png is none of/],
   ["retrieve examples/paper.json -o nowhere/a.csv", /Cannot write nowhere\/a.csv/],
   ["experiment examples/pass.csv", /examples\/pass.csv: Not radiosonde data/],
-  ["experiment examples/ascents.jsonl --months 13", /months\/0: Got 13/],
+  ["experiment examples/ascents.jsonl --months 13", /--months: Got 13/],
 ])("raysonde %s fails in one line", (words, message) => {
   const { status, stdout, stderr } = run(words);
   expect([status, stdout]).toEqual([1, ""]);
