@@ -8,7 +8,6 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { processRinex } from "../dist/gnss/process.js";
 import { median } from "../dist/inversion/statistics.js";
-import { retrieveSeries } from "../dist/retrieval/series.js";
 import {
   compare,
   compareDelays,
@@ -24,14 +23,16 @@ import { observationLines, toFile } from "../test/support/gnss/write.js";
 import { rtklibDay } from "./rtklib.js";
 
 const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
-const TELL_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error("kB",process.resourceUsage().maxRSS))';
+const WARM_SERIES = fileURLToPath(new URL("./warm-series.js", import.meta.url));
+// A child's `maxRSS` starts from its parent's, so the peak is read from /proc.
+const TELL_MEMORY = `data:text/javascript,import{readFileSync}from"node:fs";process.on("exit",()=>console.error(readFileSync("/proc/self/status","utf8")))`;
 const ROUNDS = 3;
 
 function timed(command, args) {
   const start = performance.now();
   const { status, stderr, error } = spawnSync(command, args, { encoding: "utf8", maxBuffer: 1e8 });
   if (status !== 0) throw error ?? new Error(`${command} failed: ${stderr.slice(-300)}`);
-  return { seconds: (performance.now() - start) / 1000, megabytes: /kB (\d+)/.exec(stderr)?.[1] / 1024 };
+  return { seconds: (performance.now() - start) / 1000, megabytes: /VmHWM:\s*(\d+)/.exec(stderr)?.[1] / 1024 };
 }
 
 /** The medians of commands that take turns, so that a busy spell slows them alike. */
@@ -39,28 +40,6 @@ function race(commands) {
   const rounds = Array.from({ length: ROUNDS }, () => commands.map((command) => timed(...command)));
   const middle = (i, key) => median(rounds.map((round) => round[i][key]));
   return commands.map((_, i) => ({ seconds: middle(i, "seconds"), megabytes: middle(i, "megabytes") }));
-}
-
-/** The median time of calls in a process that has solved a series before. */
-function warmSeries(series) {
-  const times = Array.from({ length: 1 + ROUNDS }, () => {
-    const start = performance.now();
-    retrieveSeries(series);
-    return (performance.now() - start) / 1000;
-  });
-  return { seconds: median(times.slice(1)) };
-}
-
-function repeatDays({ station, passes, zenithDelays, gradients }, count) {
-  const each = (make) => Array.from({ length: count }, (_, back) => make(back)).flat();
-  const moved = (rows, back) =>
-    rows.map((row) => ({ ...row, time: new Date(Date.parse(row.time) - back * 86_400_000).toISOString() }));
-  return {
-    station,
-    passes: each((back) => passes.map((pass) => ({ ...pass, observations: moved(pass.observations, back) }))),
-    zenithDelays: each((back) => moved(zenithDelays, back)),
-    gradients: each((back) => moved(gradients, back)),
-  };
 }
 
 function measureSpeed(gnssDir, scratch) {
@@ -94,7 +73,9 @@ function measureSpeed(gnssDir, scratch) {
     row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
     row("raysonde rinex: three systems, packed files", all, rtklib, "(target at most 1×, 300 MB)");
     row("The same from the navigation file alone", broadcast, rtklib, "");
-    const [day, tenDays] = [series, repeatDays(series, 10)].map(warmSeries);
+    const [day, tenDays] = JSON.parse(spawnSync(process.execPath, [WARM_SERIES, seriesFile]).stdout).map((seconds) => ({
+      seconds,
+    }));
     row(`The series alone, ${series.passes.length} passes, in a worker`, day, rtklib, "(target at most 0.33×)");
     row("The same as a whole `raysonde series`", command, rtklib, "");
     row("Ten such days, in a worker, against one", tenDays, day, "(target at most 12×)");

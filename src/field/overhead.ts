@@ -135,20 +135,22 @@ export class Overhead {
   }
 }
 
+const LINEAR_ROOM = zeros(32, LEVEL_COUNT);
 const byAir = new WeakMap<Knot, { air: AirColumn; rows: Matrix }>();
 
 /**
  * N at a time as a linear function of the numbers overhead, about the air through which that time's rays are aimed: a
- * row for each number, then N itself where all are zero. It may be shared: do not change it.
+ * row for each number, then N itself where all are zero. It holds until the next call; do not change it.
  */
 export function linearRefractivity(timeline: Timeline, blend: Blend): Matrix {
-  const data = blendedArray(blend, (knot) => {
+  const ofKnot = (knot: Knot) => {
     const known = byAir.get(knot);
     if (known?.air === knot.air) return known.rows.data;
     const rows = new Overhead(timeline, [knot.timeS], true).inRefractivity();
     addAt(rows.data, (rows.rows - 1) * LEVEL_COUNT, 1, knot.air.refractivity, 0, LEVEL_COUNT);
     byAir.set(knot, { air: knot.air, rows });
     return rows.data;
-  });
+  };
+  const data = blendedArray(blend, ofKnot, LINEAR_ROOM);
   return { rows: data.length / LEVEL_COUNT, columns: LEVEL_COUNT, data };
 }

@@ -1,7 +1,7 @@
 import type { AirColumn } from "../atmosphere/column.js";
 import { LEVELS_M, MOIST_COUNT } from "../atmosphere/levels.js";
 import { refractivityPerVaporHpa } from "../atmosphere/moist-air.js";
-import { vector } from "../inversion/dense.js";
+import { type Matrix, recycled, vector } from "../inversion/dense.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import { Tracer } from "../rays/tracer.js";
 import type { Surface } from "../schemas/retrieval-request.js";
@@ -82,10 +82,10 @@ export const blended = (blend: Blend, pick: (knot: Knot) => number): number =>
   blend.reduce((sum, { knot, weight }) => sum + weight * pick(knot), 0);
 
 /** The weighted sum of an array of each knot. It may be the knot's own: do not change it. */
-export function blendedArray(blend: Blend, pick: (knot: Knot) => Float64Array): Float64Array {
+export function blendedArray(blend: Blend, pick: (knot: Knot) => Float64Array, room?: Matrix): Float64Array {
   const first = pick(blend[0].knot);
   if (blend.length === 1) return first;
-  const sum = vector(first.length);
+  const sum = recycled(room, 1, first.length).data;
   for (const { knot, weight } of blend) {
     const values = pick(knot);
     for (let i = 0; i < sum.length; i++) sum[i] += weight * values[i];

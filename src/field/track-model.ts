@@ -9,6 +9,7 @@ import {
   inner,
   type Matrix,
   mirror,
+  recycled,
   row,
   vector,
   zeros,
@@ -36,6 +37,8 @@ const MOST_DIRECTIONS = 12;
 const TREND_S = 900;
 /** No pass is so long that its air changes in a straight line for more than this. */
 const LONGEST_TREND_S = 3 * 3600;
+/** For the whitened system, which is needed only until it is reduced. */
+const WHITE_ROOM = zeros(64, 128);
 
 /** A track about one profile, linear in the field's state. */
 export interface Linear {
@@ -118,7 +121,7 @@ export class TrackModel {
     const { track } = this;
     const [{ knot }] = this.timeline.over([this.timeS]);
     while (track.samples.length && this.current?.refractivity !== knot.air.refractivity) {
-      const kernels = zeros(track.samples.length, LEVEL_COUNT);
+      const kernels = recycled(this.current?.kernels, track.samples.length, LEVEL_COUNT);
       const predicted = vector(kernels.rows);
       const unreached = track.samples.filter((sample, i) => {
         predicted[i] = predict(track, sample, knot.tracer, row(kernels, i)) ?? Number.NaN;
@@ -145,7 +148,7 @@ export class TrackModel {
     const linear = linearRefractivity(timeline, blend);
     const seen = timesTransposed(kernels, linear);
     const trend = timeline.trendPerS(timeS, TREND_S);
-    const system = zeros(kernels.rows, size + 1);
+    const system = recycled(this.current?.system, kernels.rows, size + 1);
     const fine = layout.layered ? undefined : seeEddies(system, track, kernels, timeS, blend);
     const expected = vector(kernels.rows);
     let constant = 0;
@@ -201,7 +204,7 @@ export class TrackModel {
     mirror(covariance);
 
     const whitener = new Whitener(track, covariance);
-    const white = times(whitener.matrix, system);
+    const white = times(whitener.matrix, system, WHITE_ROOM);
     const { basis, reduced } = fine ? reduce(white, scales, NEGLIGIBLE_SIGMAS, MOST_DIRECTIONS) : reduce(white, scales);
     const [values, outside] = [column(reduced, size), column(white, size)];
     addAt(outside, 0, -1, applyTransposed(basis, values), 0, count);

@@ -30,6 +30,12 @@ export function copyOf(values: Float64Array): Float64Array {
 
 export const zeros = (rows: number, columns: number): Matrix => ({ rows, columns, data: vector(rows * columns) });
 
+/** Zeros in the room of a matrix that is no longer needed, if it is large enough: fresh memory is slow to touch. */
+export function recycled(old: Matrix | undefined, rows: number, columns: number): Matrix {
+  if (!old || old.data.length < rows * columns) return zeros(rows, columns);
+  return { rows, columns, data: old.data.subarray(0, rows * columns).fill(0) };
+}
+
 export const copy = ({ rows, columns, data }: Matrix): Matrix => ({ rows, columns, data: copyOf(data) });
 
 export const identity = (size: number): Matrix => addIdentity(zeros(size, size));

@@ -47,23 +47,27 @@ export class Transition {
   }
 
   /** x ← T x, or Tᵀ x for a `sign` of −1, for the stretch of x that begins at `start`. */
-  move(x: Float64Array, sign = 1, start = 0, factor = 1): void {
+  move(x: Float64Array, sign = 1, start = 0): void {
     const { keep, turn } = this;
     const count = turn.length;
     for (let i = 0; i < count; i++) {
-      const value = factor * x[start + i];
-      const rate = factor * x[start + i + count];
+      const value = x[start + i];
+      const rate = x[start + i + count];
       x[start + i] = keep[i] * value + sign * turn[i] * rate;
       x[start + i + count] = keep[i + count] * rate - sign * turn[i] * value;
     }
-    for (let i = 2 * count, size = keep.length; i < size; i++) x[start + i] *= factor * keep[i];
+    for (let i = 2 * count, size = keep.length; i < size; i++) x[start + i] *= keep[i];
   }
 
   /** A ← T A Tᵀ, or Tᵀ A T for a `sign` of −1. */
   moveMatrix({ rows: size, data }: Matrix, sign = 1): void {
     const { keep, turn } = this;
     const count = turn.length;
-    for (let i = 0; i < size; i++) this.move(data, sign, i * size, i < 2 * count ? 1 : keep[i]);
+    const rough = 2 * count;
+    for (let i = 0; i < rough; i++) this.move(data, sign, i * size);
+    for (let i = rough; i < size; i++) {
+      for (let j = rough, at = i * size + rough, factor = keep[i]; j < size; j++) data[at++] *= factor * keep[j];
+    }
     for (let i = 0; i < count; i++) {
       const across = sign * turn[i];
       for (let a = i * size, b = (i + count) * size, end = a + size; a < end; a++, b++) {
@@ -72,6 +76,7 @@ export class Transition {
         data[b] = keep[i + count] * data[b] - across * value;
       }
     }
+    for (let i = rough; i < size; i++) for (let j = 0; j < rough; j++) data[i * size + j] = data[j * size + i];
   }
 
   /** A += Q */

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { invertLower, type Matrix, zeros } from "./dense.js";
+import { invertLower, type Matrix, recycled, zeros } from "./dense.js";
 
 interface Kernel {
   memory: { buffer: ArrayBuffer; grow(pages: number): void };
@@ -37,8 +37,8 @@ function reserve(length: number, out: Matrix, inner: number): void {
 }
 
 /** Copying in and out costs far less than SIMD saves. */
-function product(a: Matrix, b: Matrix, transposesB: boolean): Matrix {
-  const out = zeros(a.rows, transposesB ? b.rows : b.columns);
+function product(a: Matrix, b: Matrix, transposesB: boolean, old?: Matrix): Matrix {
+  const out = recycled(old, a.rows, transposesB ? b.rows : b.columns);
   const [bAt, outAt, { length }] = [a.data.length, a.data.length + b.data.length, out.data];
   if (!length || !a.columns) return out;
   reserve(outAt, out, a.columns);
@@ -53,8 +53,8 @@ function product(a: Matrix, b: Matrix, transposesB: boolean): Matrix {
   return out;
 }
 
-/** A B */
-export const times = (a: Matrix, b: Matrix): Matrix => product(a, b, false);
+/** A B, in the room of `old` if it fits. */
+export const times = (a: Matrix, b: Matrix, old?: Matrix): Matrix => product(a, b, false, old);
 
 /** A Bᵀ */
 export const timesTransposed = (a: Matrix, b: Matrix): Matrix => product(a, b, true);

@@ -1,7 +1,9 @@
-import { addRows, apply, inner, type Matrix, vector, zeros } from "./dense.js";
+import { addRows, apply, block, inner, type Matrix, recycled, vector, zeros } from "./dense.js";
 
 /** Below this share of the strongest direction, what is left is rounding. */
 const ROUNDING_SHARE = 1e-7;
+/** Most calls fill only a few of the rows that they may need. */
+const [BASIS_ROOM, REDUCED_ROOM] = [zeros(32, 64), zeros(32, 64)];
 
 export interface Reduction {
   /** Orthonormal rows in data space: the only directions in which the unknowns can be seen. */
@@ -26,8 +28,8 @@ export function reduce(
 ): Reduction {
   const { rows: count, columns, data } = system;
   const most = Math.min(columns, count, mostDirections);
-  const basis = { ...zeros(most, count), rows: 0 };
-  const reduced = { ...zeros(most, columns), rows: 0 };
+  const basis = { ...recycled(BASIS_ROOM, most, count), rows: 0 };
+  const reduced = { ...recycled(REDUCED_ROOM, most, columns), rows: 0 };
   const sizes = vector(columns);
   for (let i = 0; i < count; i++) for (let j = 0; j < columns; j++) sizes[j] += data[i * columns + j] ** 2;
   const direction = vector(count);
@@ -58,6 +60,5 @@ export function reduce(
     for (let j = 0; j < columns; j++) sizes[j] -= reduced.data[start + j] ** 2;
     sizes[pivot] = 0;
   }
-  const trimmed = ({ rows, columns, data }: Matrix) => ({ rows, columns, data: data.subarray(0, rows * columns) });
-  return { basis: trimmed(basis), reduced: trimmed(reduced) };
+  return { basis: block(basis, 0, basis.rows), reduced: block(reduced, 0, reduced.rows) };
 }

@@ -107,6 +107,10 @@ function addToTally(tally: Tally, now: Gaussian, { rows, timesS }: Probe): void 
   const weight = 1 / timesS.length;
   const cross = times(rows, now.covariance);
   addAt(tally.mean, 0, weight, apply(rows, now.mean), 0, rows.rows);
+  if (timesS.length === 1) {
+    [tally.cross, tally.covariance] = [cross, timesTransposed(cross, rows)];
+    return;
+  }
   addMatrix(tally.cross, weight / 2, cross);
   const half = timesTransposed(tally.cross, rows);
   addMatrix(tally.covariance, weight, half);
@@ -129,7 +133,9 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
   const { size } = process;
   const blank = (count: number) => ({ mean: vector(count), covariance: zeros(count, count) });
   const now = start ? { mean: start.mean.slice(), covariance: copy(start.covariance) } : blank(size);
-  const tallies = probes.map(({ rows: { rows } }): Tally => ({ ...blank(rows), cross: zeros(rows, size) }));
+  const tallies = probes.map(
+    ({ rows: { rows }, timesS }): Tally => ({ ...blank(rows), cross: zeros(timesS.length > 1 ? rows : 0, size) }),
+  );
   const open = new Set<Tally>();
   const steps: Step[] = [];
   let kept: Belief | undefined;
@@ -137,7 +143,7 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
     const lastS = steps.at(-1)?.timeS ?? start?.timeS ?? Number.NEGATIVE_INFINITY;
     const transition = new Transition(process, Math.max(timeS - lastS, 0), timeS);
     transition.move(now.mean);
-    transition.moveMatrix(now.covariance);
+    if (start || steps.length) transition.moveMatrix(now.covariance);
     transition.addPush(now.covariance);
     for (const { cross } of open) for (let i = 0; i < cross.rows; i++) transition.move(cross.data, 1, i * size);
     if (timeS === keepAtS) kept = { timeS, mean: now.mean.slice(), covariance: copy(now.covariance) };

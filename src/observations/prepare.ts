@@ -64,12 +64,21 @@ function shareRadii({ samples }: Track): void {
   }
 }
 
+function nextAimRad(first: Sample, second: Sample, next: Sample): number | undefined {
+  const share = (next.elevationRad - second.elevationRad) / (second.elevationRad - first.elevationRad);
+  if (first.apparentRad === undefined || second.apparentRad === undefined || !(Math.abs(share) < 3)) return undefined;
+  return second.apparentRad + share * (second.apparentRad - first.apparentRad);
+}
+
 function screen(track: Track, tracer: Tracer, layered: boolean, log: EditLog): boolean {
   if (isPath(track)) shareRadii(track);
   const predictions: Predictions = new Map();
-  const unreached = track.samples.filter((sample) => {
+  const unreached = track.samples.filter((sample, i, all) => {
+    // A dense track's last two rays aim the next so well that it seldom needs a second try.
+    if (i > 1) sample.apparentRad = nextAimRad(all[i - 2], all[i - 1], sample);
     const predicted = predict(track, sample, tracer);
-    if (predicted !== undefined) predictions.set(sample, predicted);
+    if (predicted === undefined) sample.apparentRad = undefined;
+    else predictions.set(sample, predicted);
     return predicted === undefined;
   });
   log.excludeUnreached(track, unreached, "the first guess's air: it is below the radio horizon");

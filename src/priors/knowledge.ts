@@ -1,7 +1,10 @@
 import type { AirColumn } from "../atmosphere/column.js";
 import { HUMIDITY_AT, MOIST_COUNT, STATE_SIZE } from "../atmosphere/levels.js";
-import { type Matrix, mirror, transpose, zeros } from "../inversion/dense.js";
+import { type Matrix, mirror, zeros } from "../inversion/dense.js";
 import { times, timesTransposed } from "../inversion/products.js";
+
+/** Room for the covariance of N with the state, which is too large to allocate for every result. */
+const [cross, column] = [new Float64Array(MOIST_COUNT * STATE_SIZE), new Float64Array(MOIST_COUNT)];
 
 /** What is known of the air: the most probable state, and the covariance of its error. */
 export class Knowledge {
@@ -13,10 +16,13 @@ export class Knowledge {
     readonly air: AirColumn,
     readonly covariance: Matrix,
   ) {
-    const cross = transpose(toRefractivity(air, covariance));
+    for (let j = 0; j < STATE_SIZE; j++) {
+      air.pushForward(covariance.data, j * STATE_SIZE, column, 0, MOIST_COUNT);
+      for (let i = 0; i < MOIST_COUNT; i++) cross[i * STATE_SIZE + j] = column[i];
+    }
     this.refractivityCovariance = zeros(MOIST_COUNT, MOIST_COUNT);
     const { data } = this.refractivityCovariance;
-    for (let i = 0; i < MOIST_COUNT; i++) air.pushForward(cross.data, i * STATE_SIZE, data, i * MOIST_COUNT, i + 1);
+    for (let i = 0; i < MOIST_COUNT; i++) air.pushForward(cross, i * STATE_SIZE, data, i * MOIST_COUNT, i + 1);
     mirror(this.refractivityCovariance);
     this.refractivitySigma = new Float64Array(MOIST_COUNT).map((_, i) =>
       Math.sqrt(Math.max(data[i * (MOIST_COUNT + 1)], 0)),
@@ -49,11 +55,4 @@ export class Knowledge {
       byHumidity ** 2 * data[humidity * (STATE_SIZE + 1)];
     return Math.sqrt(Math.max(variance, 0));
   }
-}
-
-/** Each row, a change of state, as the change of N at the moist levels. */
-export function toRefractivity(air: AirColumn, { rows, data }: Matrix): Matrix {
-  const result = zeros(rows, MOIST_COUNT);
-  for (let i = 0; i < rows; i++) air.pushForward(data, i * STATE_SIZE, result.data, i * MOIST_COUNT, MOIST_COUNT);
-  return result;
 }

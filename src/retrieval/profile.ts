@@ -15,7 +15,7 @@ export const EARTH_CURVATURE_PER_M = 0.157;
 export class OutputHeights {
   readonly heightM: number[];
 
-  constructor(private readonly wantedM?: number[]) {
+  constructor(readonly wantedM?: number[]) {
     this.heightM = [...(wantedM ?? MOIST_LEVELS_M)];
   }
 
@@ -72,13 +72,20 @@ export function describeProfile({ refractivity, air }: Estimate, known: Knowledg
   };
 }
 
-/** N and humidity with their errors, of any knowledge of the air. */
-export const describeBriefly = (known: Knowledge, heights: OutputHeights): WithoutPasses["profile"] => ({
-  refractivity: heights.sampleLog(known.air.refractivity),
-  refractivitySigma: heights.sample((i) => known.refractivitySigma[i]),
-  specificHumidityGPerKg: heights.sample((i) => known.air.humidityGPerKg[i]),
-  specificHumiditySigmaGPerKg: heights.sample((i) => known.sigmaAt(i, 0, 1)),
-});
+type Brief = WithoutPasses["profile"];
+const briefs = new WeakMap<Knowledge, Brief>();
+
+/** N and humidity with their errors. A first guess serves many requests, so on the usual heights it is worked out once. */
+export function describeBriefly(known: Knowledge, heights: OutputHeights): Brief {
+  const brief = (heights.wantedM ? undefined : briefs.get(known)) ?? {
+    refractivity: heights.sampleLog(known.air.refractivity),
+    refractivitySigma: heights.sample((i) => known.refractivitySigma[i]),
+    specificHumidityGPerKg: heights.sample((i) => known.air.humidityGPerKg[i]),
+    specificHumiditySigmaGPerKg: heights.sample((i) => known.sigmaAt(i, 0, 1)),
+  };
+  if (!heights.wantedM) briefs.set(known, brief);
+  return Object.fromEntries(Object.entries(brief).map(([key, values]) => [key, values.slice()])) as Brief;
+}
 
 export const describeWithoutPasses = (known: Knowledge, heights: OutputHeights): WithoutPasses => ({
   profile: describeBriefly(known, heights),
