@@ -133,7 +133,7 @@ test("a RINEX job gives a profile for each window, once it knows its station", a
 
 test("a page of large profiles ends early, and the next goes on from there", async () => {
   const outputHeightsM = Array.from({ length: 2000 }, (_, i) => 7.77 * i);
-  const batch = Array(50).fill(retrievalAt("large", { options: { outputHeightsM } }));
+  const batch = Array(60).fill(retrievalAt("large", { options: { outputHeightsM } }));
   const { items } = (await api.post("/v1/retrievals/batch").send(batch).expect(202)).body;
   for (const { job } of items) await api.get(`/v1/jobs/${job.id}`).set("prefer", "wait=100").responseType("blob");
   const first = await api.list("/v1/profiles", { station: "large" });

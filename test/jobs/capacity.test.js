@@ -29,8 +29,13 @@ test("as results fill Redis a warning comes first, readiness fails before a post
   expect(await api.metric("raysonde_redis_memory_limit_bytes")).toBe(10 * MB);
 
   let count = 0;
-  for (; (await usedShare()) < 0.72; count++) await post().expect(200);
-  for (const part of [stack.api, stack.worker]) await part.printed(/Redis uses 7\d % of its maxmemory of 10 MB/);
+  // Redis's buffers swell with each large result and shrink again, so it is kept topped up until both have looked.
+  await until(async () => {
+    for (; (await usedShare()) < 0.73; count++) await post().expect(200);
+    return [stack.api, stack.worker].every((part) =>
+      /Redis uses [78]\d % of its maxmemory of 10 MB/.test(part.output()),
+    );
+  });
   for (let wasReady; ; count++) {
     wasReady = (await api.get("/readyz")).status === 200;
     const { status } = await post();
