@@ -8,8 +8,7 @@ import { backgroundsFrom } from "./index.js";
 
 function spanOf(request: RetrievalRequest | SeriesRequest): Span {
   if ("time" in request) return { fromUnixS: parseTimeS(request.time), untilUnixS: parseTimeS(request.time) };
-  const { firstUnixS, lastUnixS } = spanOfSeries(request);
-  return { fromUnixS: firstUnixS, untilUnixS: lastUnixS };
+  return spanOfSeries(request);
 }
 
 /**

@@ -18,12 +18,12 @@ function addSurfaces(name: string, draft: unknown, flags: SeriesFileFlags): { re
   const options = check(RinexOptions, surfaceOptionsOf(flags));
   if (!flags.surface && !options.surface) return { request: draft, flags: [] };
   const request = within(name, () => check(SeriesRequest, draft));
-  const { firstUnixS, lastUnixS } = spanOfSeries(request);
+  const span = spanOfSeries(request);
   // A series with no times is refused by its own check, which names the cause.
-  if (!(firstUnixS <= lastUnixS)) return { request, flags: [] };
+  if (!(span.fromUnixS <= span.untilUnixS)) return { request, flags: [] };
   const read = readSurfaces(streamInputs(flags.surface ?? []), request.station, {
     ...options,
-    span: { fromUnixS: firstUnixS, untilUnixS: lastUnixS },
+    span,
     backgrounds: request.backgrounds,
   });
   return {

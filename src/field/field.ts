@@ -73,8 +73,9 @@ export class Field {
     this.tracks = prepareTracks(passes, station, tracerFor, layered, this.log)
       .map((track) => new TrackModel(track, entryS(track), timeline, this.log))
       .sort((a, b) => a.timeS - b.timeS);
-    this.delays = inSlots(delays.filter(isNew), DELAY_SLOT_S);
-    this.delayTimesS = delays.filter(isNew).map(({ timeS }) => timeS);
+    const newDelays = delays.filter(isNew);
+    this.delays = inSlots(newDelays, DELAY_SLOT_S);
+    this.delayTimesS = newDelays.map(({ timeS }) => timeS);
     this.gradients = layered ? [] : inSlots(gradients.filter(isNew), GRADIENT_SLOT_S);
     this.sizes = new Sizes(past?.evidence && { ...past.evidence, timeS: past.timeS });
     // Every knot that the data need, so that a solution can move them all.

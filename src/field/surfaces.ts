@@ -3,7 +3,7 @@ import { parseTimeS } from "../earth/iso-time.js";
 import { formatUnix } from "../earth/time-scales.js";
 import { countUpTo } from "../inversion/order.js";
 import { mean } from "../inversion/statistics.js";
-import type { Surface } from "../schemas/retrieval-request.js";
+import { DEFAULT_SURFACE_SIGMAS, type Surface } from "../schemas/retrieval-request.js";
 import type { TimedSurface } from "../schemas/series.js";
 
 /** Readings within this of a time are averaged for it. */
@@ -14,18 +14,17 @@ type Key = keyof Surface;
 const DAY_HOURS = 24;
 const CYCLING: Key[] = ["temperatureK", "vaporPressureHpa", "relativeHumidityPct", "dewPointK"];
 
-/** Each sensor: its forms, the key and default of its error, its usual change in an hour, and how long a reading counts. */
-const SENSORS: { keys: Key[]; sigmaKey?: Key; sigma: number; perHour: number; reachS: number }[] = [
-  { keys: ["pressureHpa"], sigmaKey: "pressureSigmaHpa", sigma: 0.3, perHour: 0.5, reachS: 12 * HOUR_S },
-  { keys: ["temperatureK"], sigmaKey: "temperatureSigmaK", sigma: 0.3, perHour: 1.2, reachS: 4 * HOUR_S },
+/** Each sensor: its forms, the key of its error, its usual change in an hour, and how long a reading counts. */
+const SENSORS: { keys: Key[]; sigmaKey?: keyof typeof DEFAULT_SURFACE_SIGMAS; perHour: number; reachS: number }[] = [
+  { keys: ["pressureHpa"], sigmaKey: "pressureSigmaHpa", perHour: 0.5, reachS: 12 * HOUR_S },
+  { keys: ["temperatureK"], sigmaKey: "temperatureSigmaK", perHour: 1.2, reachS: 4 * HOUR_S },
   {
     keys: ["vaporPressureHpa", "relativeHumidityPct", "dewPointK"],
     sigmaKey: "relativeHumiditySigmaPct",
-    sigma: 2,
     perHour: 5,
     reachS: 4 * HOUR_S,
   },
-  { keys: ["refractivity"], sigma: 0, perHour: 0, reachS: HOUR_S },
+  { keys: ["refractivity"], perHour: 0, reachS: HOUR_S },
 ];
 
 interface Reading {
@@ -49,11 +48,17 @@ export class SurfaceRecord {
     const timed = surfaces
       .map((source) => ({ source, timeS: parseTimeS(source.time) }))
       .sort((a, b) => a.timeS - b.timeS);
-    this.bySensor = SENSORS.map(({ keys, sigmaKey, sigma }) =>
+    this.bySensor = SENSORS.map(({ keys, sigmaKey }) =>
       timed.flatMap(({ source, timeS }) => {
         const key = keys.find((one) => source[one] !== undefined);
         return key
-          ? { timeS, key, value: source[key] ?? 0, sigma: (sigmaKey && source[sigmaKey]) ?? sigma, source }
+          ? {
+              timeS,
+              key,
+              value: source[key] ?? 0,
+              sigma: sigmaKey ? (source[sigmaKey] ?? DEFAULT_SURFACE_SIGMAS[sigmaKey]) : 0,
+              source,
+            }
           : [];
       }),
     );

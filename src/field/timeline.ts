@@ -4,7 +4,7 @@ import { refractivityPerVaporHpa } from "../atmosphere/moist-air.js";
 import { type Matrix, recycled, vector } from "../inversion/dense.js";
 import type { FirstGuess } from "../priors/first-guess.js";
 import { Tracer } from "../rays/tracer.js";
-import type { Surface } from "../schemas/retrieval-request.js";
+import { DEFAULT_SURFACE_SIGMAS, type Surface } from "../schemas/retrieval-request.js";
 import { type Basis, basisOf } from "./basis.js";
 import { VAPOR_SCALE_HEIGHT_M } from "./eddies.js";
 import type { Layout } from "./layout.js";
@@ -30,7 +30,8 @@ function eddyScale({ vaporPressureHpa, temperatureK, grid }: AirColumn): number 
 }
 
 function groundHold({ guess, surface = {} }: Guessed): number {
-  const { vaporPressureHpa, relativeHumidityPct, dewPointK, refractivity, relativeHumiditySigmaPct = 2 } = surface;
+  const { vaporPressureHpa, relativeHumidityPct, dewPointK, refractivity } = surface;
+  const { relativeHumiditySigmaPct = DEFAULT_SURFACE_SIGMAS.relativeHumiditySigmaPct } = surface;
   if (guess.kind === "ensembleMean") return 0;
   if (refractivity !== undefined) return 1;
   const measured = (vaporPressureHpa ?? relativeHumidityPct ?? dewPointK) !== undefined;

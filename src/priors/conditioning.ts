@@ -3,7 +3,7 @@ import { refractivity, saturationPressureHpa } from "../atmosphere/moist-air.js"
 import { inner, type Matrix, zeros } from "../inversion/dense.js";
 import { errorCovariance, type LinearProblem, solveStatistical } from "../inversion/statistical.js";
 import { clamp } from "../inversion/statistics.js";
-import type { Surface } from "../schemas/retrieval-request.js";
+import { DEFAULT_SURFACE_SIGMAS, type Surface } from "../schemas/retrieval-request.js";
 import type { Moments } from "./moments.js";
 
 /** Temperature, share of saturation and pressure at the ground, and where the state keeps them. */
@@ -18,10 +18,14 @@ export const measuredVaporHpa = ({ vaporPressureHpa, dewPointK }: Surface): numb
 function surfaceMisfits(surface: Surface): ((ground: Ground) => number)[] {
   const { pressureHpa, temperatureK, relativeHumidityPct, refractivity: measured } = surface;
   const vaporHpa = measuredVaporHpa(surface);
-  const shareSigma = (surface.relativeHumiditySigmaPct ?? 2) / 100;
+  const shareSigma = (surface.relativeHumiditySigmaPct ?? DEFAULT_SURFACE_SIGMAS.relativeHumiditySigmaPct) / 100;
   const misfits: ((ground: Ground) => number)[] = [];
-  if (pressureHpa !== undefined) misfits.push(([, , p]) => (p - pressureHpa) / (surface.pressureSigmaHpa ?? 0.3));
-  if (temperatureK !== undefined) misfits.push(([t]) => (t - temperatureK) / (surface.temperatureSigmaK ?? 0.3));
+  if (pressureHpa !== undefined)
+    misfits.push(
+      ([, , p]) => (p - pressureHpa) / (surface.pressureSigmaHpa ?? DEFAULT_SURFACE_SIGMAS.pressureSigmaHpa),
+    );
+  if (temperatureK !== undefined)
+    misfits.push(([t]) => (t - temperatureK) / (surface.temperatureSigmaK ?? DEFAULT_SURFACE_SIGMAS.temperatureSigmaK));
   if (relativeHumidityPct !== undefined) misfits.push(([, r]) => (r - relativeHumidityPct / 100) / shareSigma);
   if (vaporHpa !== undefined) misfits.push(([t, r]) => (r - vaporHpa / saturationPressureHpa(t)) / shareSigma);
   if (measured !== undefined) {

@@ -9,14 +9,9 @@ const DEFAULT_WINDOW_S = 7200;
 const SLIVER_S = 60;
 
 /** The windows that observations between two times reach into. They start at whole steps from 00:00 UTC of the first day. */
-export function scheduleWindows(
-  firstUnixS: number,
-  lastUnixS: number,
-  windowS = DEFAULT_WINDOW_S,
-  stepS = windowS,
-): Span[] {
-  const firstS = Math.min(firstUnixS + SLIVER_S, lastUnixS);
-  const lastS = Math.max(firstS, lastUnixS - SLIVER_S);
+export function scheduleWindows(covered: Span, windowS = DEFAULT_WINDOW_S, stepS = windowS): Span[] {
+  const firstS = Math.min(covered.fromUnixS + SLIVER_S, covered.untilUnixS);
+  const lastS = Math.max(firstS, covered.untilUnixS - SLIVER_S);
   const midnightS = Math.floor(firstS / SECONDS_PER_DAY) * SECONDS_PER_DAY;
   const firstStep = Math.floor((firstS - windowS - midnightS) / stepS) + 1;
   const count = Math.floor((lastS - midnightS) / stepS) + 1 - firstStep;

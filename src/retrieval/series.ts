@@ -50,7 +50,7 @@ function bearsOn({ fromUnixS, untilUnixS }: Span): (reading: { time: string }) =
 
 /** A note for each list that is wholly of another time, as a wrong date would otherwise lose it in silence. */
 function otherTimeFlags(request: SeriesRequest): Flag[] {
-  const { firstUnixS: fromUnixS, lastUnixS: untilUnixS } = spanOfSeries(request);
+  const { fromUnixS, untilUnixS } = spanOfSeries(request);
   return (["surfaces", "gradients"] as const).flatMap((key) => {
     const readings: { time: string }[] = request[key] ?? [];
     if (!readings.length || readings.some(bearsOn({ fromUnixS, untilUnixS }))) return [];
@@ -81,11 +81,10 @@ export function advanceSeries(
   const { station, backgrounds, options: { windowS, stepS, ...options } = {} } = request;
   const climatology = climatologyFor(options, context.prior);
   const layout = layoutOf(options.horizontalStructure === "none");
-  const { firstUnixS, lastUnixS } = context.span
-    ? { firstUnixS: context.span.fromUnixS, lastUnixS: context.span.untilUnixS }
-    : spanOfSeries(request);
-  const covered = { fromUnixS: Math.max(firstUnixS, state?.unixS ?? firstUnixS), untilUnixS: lastUnixS };
-  const spans = scheduleWindows(covered.fromUnixS, lastUnixS, windowS, stepS);
+  const { fromUnixS, untilUnixS } = context.span ?? spanOfSeries(request);
+  const openFromS = state?.unixS ?? fromUnixS;
+  const covered = { fromUnixS: Math.max(fromUnixS, openFromS), untilUnixS };
+  const spans = scheduleWindows(covered, windowS, stepS);
 
   // The field's mean: a first guess for each hour, from the surface values and the backgrounds of that hour (eq. 13).
   const surfaces = new SurfaceRecord([...(state?.surfaces ?? []), ...(request.surfaces ?? [])]);
@@ -97,7 +96,7 @@ export function advanceSeries(
   });
 
   const observed = observedIn(request, covered);
-  const keepAtS = settleS !== undefined && settleS > (state?.unixS ?? firstUnixS) ? settleS : undefined;
+  const keepAtS = settleS !== undefined && settleS > openFromS ? settleS : undefined;
   const field = new Field(observed, timeline, state && openState(state, layout), keepAtS);
   onProgress(SCREENED);
 

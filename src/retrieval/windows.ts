@@ -71,11 +71,7 @@ export function describeWindow(
   const { humidity = method === "statistical" ? "joint" : "lapseRate" } = options;
   const solved = solveWindow(share, options);
   const { refractivity, before, after, resolution } = solved;
-  const [
-    {
-      knot: { guess },
-    },
-  ] = share.window.overhead.blend;
+  const { guess } = share.window.overhead.blend[0].knot;
 
   // Humidity, together with N or from it (eqs. 25-30).
   const air = humidity === "joint" ? after.air : lapseRateHumidity(refractivity, before.air, occasion);

@@ -8,6 +8,9 @@ const { Optional } = Type;
 /** The result's profile ends here; the model atmosphere goes on to 100 km. */
 export const PROFILE_TOP_M = 16_000;
 
+/** The errors of surface values that state none. */
+export const DEFAULT_SURFACE_SIGMAS = { pressureSigmaHpa: 0.3, temperatureSigmaK: 0.3, relativeHumiditySigmaPct: 2 };
+
 export const Surface = Closed(
   {
     pressureHpa: Optional(Range(400, 1150, "Pressure at the antenna in hectopascals, not pascals.")),

@@ -1,5 +1,5 @@
 import { SECONDS_PER_DAY } from "../earth/constants.js";
-import { parseTimeS } from "../earth/iso-time.js";
+import { parseTimeS, type Span } from "../earth/iso-time.js";
 import { check, refuse } from "../schemas/check.js";
 import { MOST_DAYS, SeriesRequest } from "../schemas/series.js";
 import {
@@ -35,16 +35,16 @@ function* faults(request: SeriesRequest, pointer: string): Faults {
 }
 
 /** The times of the first and the last observation or zenith delay. Surface values alone make no window. */
-export function spanOfSeries({ passes, zenithDelays = [] }: SeriesRequest): { firstUnixS: number; lastUnixS: number } {
-  let [firstUnixS, lastUnixS] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+export function spanOfSeries({ passes, zenithDelays = [] }: SeriesRequest): Span {
+  let [fromUnixS, untilUnixS] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const timed of [zenithDelays, ...passes.map(({ observations }) => observations)]) {
     for (const { time = "" } of timed) {
       const unixS = parseTimeS(time);
-      firstUnixS = Math.min(firstUnixS, unixS);
-      lastUnixS = Math.max(lastUnixS, unixS);
+      fromUnixS = Math.min(fromUnixS, unixS);
+      untilUnixS = Math.max(untilUnixS, unixS);
     }
   }
-  return { firstUnixS, lastUnixS };
+  return { fromUnixS, untilUnixS };
 }
 
 /** The schema, then the rules that span fields. Throws an `InputError` that names each fault. */
@@ -52,8 +52,8 @@ export function checkSeriesRequest(value: unknown, pointer = ""): SeriesRequest 
   const request = check(SeriesRequest, value, pointer);
   checkObservationCount(request.passes, pointer);
   refuse(faults(request, pointer));
-  const { firstUnixS, lastUnixS } = spanOfSeries(request);
-  const days = (lastUnixS - firstUnixS) / SECONDS_PER_DAY;
+  const { fromUnixS, untilUnixS } = spanOfSeries(request);
+  const days = (untilUnixS - fromUnixS) / SECONDS_PER_DAY;
   if (days > MOST_DAYS) {
     const detail = `Got observations that span ${Math.ceil(days)} days; expected at most ${MOST_DAYS}. Check their dates.`;
     refusePastLimit(`${pointer}/passes`, detail);

@@ -67,13 +67,9 @@ export function finishWindows(
     const [fromS, untilS] = [start, end].map(parseTimeS);
     const timesS = zenithDelays.timesIn(fromS, untilS);
     // The last seconds of a window may hold the first epoch of the next GPS day.
-    if (timesS.length < 2 || "reason" in window) {
-      failedWindows.push({
-        time,
-        start,
-        end,
-        reason: timesS.length >= 2 && "reason" in window ? window.reason : NO_DATA,
-      });
+    const outcome = timesS.length < 2 ? { time, start, end, reason: NO_DATA } : window;
+    if ("reason" in outcome) {
+      failedWindows.push(outcome);
       continue;
     }
     const surface = record.over(fromS, untilS);
@@ -83,12 +79,12 @@ export function finishWindows(
       ...(Object.keys(surface).length > 0 && { surface }),
       zenithDelay: zenithDelays.meanOver(timesS),
       ...(backgrounds && { backgrounds }),
-      passes: renumberPasses(window).map((place) => passes[place]),
+      passes: renumberPasses(outcome).map((place) => passes[place]),
       ...(Object.keys(options).length > 0 && { options }),
     };
     const coverage = (timesS.length * stepS) / (untilS - fromS);
-    const quality = gradeOf([...window.quality.flags, ...windowFlags(request, window, coverage)]);
-    windows.push({ ...window, quality, request, productGrade: productGradeDuring(fromS, untilS) });
+    const quality = gradeOf([...outcome.quality.flags, ...windowFlags(request, outcome, coverage)]);
+    windows.push({ ...outcome, quality, request, productGrade: productGradeDuring(fromS, untilS) });
   }
   if (windows.length === 0) throw new InputError(`No window gave a profile. ${failedWindows[0].reason}`);
   return { windows, failedWindows };

@@ -50,8 +50,8 @@ export class SeriesTail implements Observations {
     private readonly data: StoredSeries,
     private readonly stepS = STEPS_S[0],
   ) {
-    const { firstUnixS, lastUnixS } = spanOfSeries({ ...data, passes: data.fragments.map(({ pass }) => pass) });
-    this.span = firstUnixS <= lastUnixS ? { fromUnixS: firstUnixS, untilUnixS: lastUnixS } : undefined;
+    const span = spanOfSeries({ ...data, passes: data.fragments.map(({ pass }) => pass) });
+    this.span = span.fromUnixS <= span.untilUnixS ? span : undefined;
   }
 
   /** From a checked request. */
