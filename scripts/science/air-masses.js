@@ -5,14 +5,7 @@ import { daysApartInYear, YEAR_DAYS } from "../../dist/earth/iso-time.js";
 import { cholesky } from "../../dist/inversion/dense.js";
 import { seededRandom } from "../../dist/inversion/random.js";
 import { clamp } from "../../dist/inversion/statistics.js";
-import {
-  addCorrelatedVariance,
-  makeRelative,
-  makeSpecific,
-  sigmaAt,
-  standardGrid,
-  weightedMoments,
-} from "../../dist/priors/moments.js";
+import { addCorrelatedVariance, sigmaAt, weightedMoments } from "../../dist/priors/moments.js";
 import { tabulateNormals } from "./normals.js";
 import { SITES } from "./prior-members.js";
 
@@ -24,6 +17,10 @@ const MIRROR_WEIGHT = 0.25;
 const HOME = { seasons: 6, days: 40, fewestAscents: 40 };
 /** The part of an unseen site's errors that a site's own air keeps, for other years and for its neighbours. */
 const HOME_UNSEEN = 0.4;
+/** What goes with high pressure differs from place to place. */
+const UNSEEN_PRESSURE_VARIANCE = 0.1;
+/** Fewer ascents of known pressure than this share cannot speak fully for an air mass. */
+const LEAST_KNOWN_SHARE = 0.25;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const bell = (distance, width) => Math.exp(-0.5 * (distance / width) ** 2);
@@ -70,10 +67,8 @@ function presence({ weight, latitudeDeg, dayOfYear }, atDeg, atDay) {
 
 /** What the sample lacks: the fine layers that the coarse ascents miss, and the habits of a site never seen. */
 function addUnseenVariance(moments, group, part) {
-  const grid = standardGrid({ latitudeDeg: 45, altitudeM: 0 });
   const coarse = Math.sqrt(meanAndSigma(group, ({ source }) => Number(source === "TIGR"))[0]);
   const below = (heightM) => (h) => Math.exp(-h / heightM);
-  makeRelative(moments, grid);
   const add = (at, levelsM) => (sigma, lengthM) =>
     addCorrelatedVariance(
       moments.covariance,
@@ -92,17 +87,20 @@ function addUnseenVariance(moments, group, part) {
   addShare((h) => 0.12 * unsaturated * bell(h - 2200, 1500), 700);
   const cold = clamp((280 - moments.mean[0]) / 15, 0, 1);
   addKelvins((h) => 2.5 * cold * below(3000)(h), 800);
-  makeSpecific(moments, grid);
 }
 
 function describe(group, unseenPart = 1) {
+  // The global ascents have no true pressure, so those that have one speak for them.
+  const knownShare = meanAndSigma(group, ({ pressureAnomaly }) => Number(pressureAnomaly !== undefined))[0];
+  const gain = 1 / Math.sqrt(Math.max(knownShare, LEAST_KNOWN_SHARE));
   const moments = weightedMoments(
-    group.map(({ state }) => state),
+    group.map(({ relative, pressureAnomaly = 0 }) => relative.with(PRESSURE_AT, gain * pressureAnomaly)),
     group.map(({ weight }) => weight),
   );
   addUnseenVariance(moments, group, unseenPart);
+  moments.covariance.data[STATE_SIZE ** 2 - 1] += 1 - gain ** 2 * knownShare + UNSEEN_PRESSURE_VARIANCE * unseenPart;
   const lower = cholesky(moments.covariance).data;
-  const sigma = Array.from({ length: PRESSURE_AT }, (_, i) => sigmaAt(moments, i));
+  const sigma = Array.from({ length: STATE_SIZE }, (_, i) => sigmaAt(moments, i));
   return {
     ascentCount: group.length,
     surfaceK: meanAndSigma(group, ({ relative }) => relative[0]).map(round),

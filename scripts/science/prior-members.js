@@ -1,9 +1,9 @@
 // The ascents behind the built-in prior, each brought to sea level and completed to 100 km.
 import { interpolate } from "../../dist/atmosphere/interpolation.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M, PRESSURE_AT } from "../../dist/atmosphere/levels.js";
-import { dayOfYear } from "../../dist/earth/iso-time.js";
+import { dayOfYear, daysApartInYear } from "../../dist/earth/iso-time.js";
+import { mean, rms } from "../../dist/inversion/statistics.js";
 import { likeAirBelow } from "../../dist/priors/altitude.js";
-import { airFromRelative, standardGrid } from "../../dist/priors/moments.js";
 import { sampleSounding, toSoundings } from "../../dist/priors/sounding.js";
 import { readAscents } from "./reference-data.js";
 
@@ -60,10 +60,13 @@ export const SITES = [
 ];
 export const TIGR_CREDIT = "TIGR-2000, Laboratoire de Météorologie Dynamique";
 
+/** A site's pressures are compared with those of this many days on either side. */
+const SEASON_DAYS = 45;
+
 const AT_1_KM = LEVELS_M.indexOf(1000);
 const AT_5_KM = LEVELS_M.indexOf(5000);
 
-/** The inverse of `raiseState`. */
+/** The inverse of `raiseState`, with no pressure. */
 function toSeaLevel(relative, altitudeM) {
   const like = LEVELS_M.map((h) => likeAirBelow(h, altitudeM));
   const heightM = like.map((air) => air.heightM);
@@ -71,7 +74,7 @@ function toSeaLevel(relative, altitudeM) {
   return Float64Array.from([
     ...LEVELS_M.map((h) => interpolate(heightM, temperatureK, h)),
     ...MOIST_LEVELS_M.map((h) => interpolate(heightM.slice(0, MOIST_COUNT), relative.subarray(HUMIDITY_AT), h)),
-    1013,
+    0,
   ]);
 }
 
@@ -79,8 +82,7 @@ function toMember(sounding, aloft, source, weight) {
   const relative = toSeaLevel(sampleSounding(sounding, LEVELS_M, MOIST_COUNT, aloft), sounding.altitudeM);
   const { latitudeDeg, altitudeM, ascent } = sounding;
   const { longitudeDeg, time } = ascent;
-  const { state } = airFromRelative(standardGrid({ latitudeDeg, altitudeM: 0 }), relative);
-  return { source, weight, latitudeDeg, longitudeDeg, altitudeM, time, dayOfYear: dayOfYear(time), relative, state };
+  return { source, weight, latitudeDeg, longitudeDeg, altitudeM, time, dayOfYear: dayOfYear(time), relative };
 }
 
 /**
@@ -105,16 +107,33 @@ function donorFor(sounding, donors, turn) {
   return ranked[turn % 20][1].relative;
 }
 
+/** How far each ascent's pressure lies from that of its season, in standard deviations; only if all are of one place. */
+function pressureAnomalies(soundings) {
+  const [{ latitudeDeg }] = soundings;
+  if (soundings.some((one) => Math.abs(one.latitudeDeg - latitudeDeg) > 0.2)) return [];
+  const days = soundings.map(({ ascent }) => dayOfYear(ascent.time));
+  return soundings.map(({ surfacePressureHpa }, i) => {
+    const seasonHpa = soundings
+      .filter((_, j) => daysApartInYear(days[i], days[j]) <= SEASON_DAYS)
+      .map((one) => one.surfacePressureHpa);
+    const meanHpa = mean(seasonHpa);
+    return (surfacePressureHpa - meanHpa) / rms(seasonHpa.map((hpa) => hpa - meanHpa));
+  });
+}
+
 export function loadMembers() {
   // These reach above 78 km, where the air no longer matters.
   const mesosphere = new Float64Array(PRESSURE_AT + 1).fill(190, 0, HUMIDITY_AT);
   const global = toSoundings(TIGR_FILES.flatMap(readAscents), [])
     .map((sounding) => toMember(sounding, mesosphere, "TIGR", 1))
     .filter((member) => !isImplausible(member));
-  const local = SITES.flatMap(({ name, file, weight }) =>
-    toSoundings(readAscents(file), []).map((sounding, i, all) =>
-      toMember(sounding, donorFor(sounding, global, i), name, weight / all.length),
-    ),
-  );
+  const local = SITES.flatMap(({ name, file, weight }) => {
+    const soundings = toSoundings(readAscents(file), []);
+    const anomalies = pressureAnomalies(soundings);
+    return soundings.map((sounding, i) => ({
+      ...toMember(sounding, donorFor(sounding, global, i), name, weight / soundings.length),
+      pressureAnomaly: anomalies[i],
+    }));
+  });
   return [...global, ...local];
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { HUMIDITY_AT, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { saturationPressureHpa, standardPressureHpa } from "../atmosphere/moist-air.js";
-import { mirror, zeros } from "../inversion/dense.js";
+import { addOuter } from "../inversion/dense.js";
 import { pressureRatio, temperatureBelowK } from "./altitude.js";
 import { AirMasses, type AirMassTable, weightsOf } from "./built-in/air-masses.js";
 import { type Normals, NormalsGrid } from "./built-in/normals.js";
@@ -10,6 +10,7 @@ import { type Shift, shiftToward } from "./built-in/shift.js";
 import { THIN_DATA_WIDENING, thinDataFlag } from "./built-in/thin-data.js";
 import type { Climatology, Occasion, Season } from "./climatology.js";
 import { measuredVaporHpa } from "./conditioning.js";
+import { scaleErrors, sigmaAt } from "./moments.js";
 
 export interface BuiltInTable extends AirMassTable {
   digest: string;
@@ -41,9 +42,7 @@ const shifted = (mean: Float64Array, { shift, seaLevelHpa }: Place): Float64Arra
   mean.map((x, i) => {
     if (i === PRESSURE_AT) return seaLevelHpa;
     if (!shift) return x;
-    return i < HUMIDITY_AT
-      ? x + shift.warmingK[i]
-      : x * shift.bySaturation[i - HUMIDITY_AT] * shift.byShare[i - HUMIDITY_AT];
+    return i < HUMIDITY_AT ? x + shift.warmingK[i] : x * shift.byShare[i - HUMIDITY_AT];
   });
 
 /** A mixture of air masses, weighted by latitude, season, the normals, nearby sites and the surface values, and shifted to the normals. */
@@ -63,27 +62,22 @@ export class AirMassClimatology implements Climatology {
   season(occasion: Occasion): Season {
     const { latitudeDeg, dayOfYear } = occasion;
     const place = this.place(occasion);
-    const { shift, normals } = place;
+    const { normals } = place;
     const thin = normals && thinDataFlag(normals);
     const weights = this.weights(occasion, place);
-    const blended = this.airMasses.mean(weights);
-    const mean = shifted(blended, place);
+    const blend = this.airMasses.moments(weights);
+    const { covariance } = blend;
+    const mean = shifted(blend.mean, place);
 
-    // The share of saturation varies as much as before the shift, which is itself in doubt.
-    const scale = new Float64Array(PRESSURE_AT).map(
-      (_, i) => (thin ? THIN_DATA_WIDENING : 1) * (shift && i >= HUMIDITY_AT ? shift.bySaturation[i - HUMIDITY_AT] : 1),
+    const factors = new Float64Array(STATE_SIZE).fill(thin ? THIN_DATA_WIDENING : 1);
+    factors[PRESSURE_AT] = pressureSpreadHpa(latitudeDeg, dayOfYear) / sigmaAt(blend, PRESSURE_AT);
+    scaleErrors(covariance, factors);
+    // The shift is itself in doubt.
+    addOuter(
+      covariance,
+      SHIFT_DOUBT ** 2,
+      mean.map((x, i) => (i < PRESSURE_AT ? x - blend.mean[i] : 0)),
     );
-    const doubt = mean.map((x, i) => SHIFT_DOUBT * (x - blended[i]));
-    const packed = this.airMasses.blendSecondMoments(weights);
-    const covariance = zeros(STATE_SIZE, STATE_SIZE);
-    const { data } = covariance;
-    for (let a = 0, at = 0; a < PRESSURE_AT; a++) {
-      const [scaleA, meanA, doubtA] = [scale[a], blended[a], doubt[a]];
-      for (let b = 0, to = a * STATE_SIZE; b <= a; b++)
-        data[to++] = scaleA * scale[b] * (packed[at++] - meanA * blended[b]) + doubtA * doubt[b];
-    }
-    mirror(covariance);
-    data[STATE_SIZE ** 2 - 1] = pressureSpreadHpa(latitudeDeg, dayOfYear) ** 2;
     return {
       moments: { mean, covariance },
       site: { latitudeDeg, altitudeM: 0 },
@@ -96,7 +90,7 @@ export class AirMassClimatology implements Climatology {
     };
   }
 
-  /** The mean state alone, at sea level. */
+  /** The mean relative state alone, at sea level. */
   mean(occasion: Occasion): Float64Array {
     const place = this.place(occasion);
     return shifted(this.airMasses.mean(weightsOf(place.logWeights)), place);
@@ -135,10 +129,10 @@ export class AirMassClimatology implements Climatology {
     });
     const here = { latitudeDeg, longitudeDeg, altitudeM, dayOfYear };
     const { logWeights, homeShare } = this.airMasses.withHomes(general, here);
-    const mean = shifted(this.airMasses.mean(weightsOf(general)), zonal);
+    const blend = this.airMasses.moments(weightsOf(general));
     // A site's own air needs no shift.
-    const shift = shiftToward(normals, altitudeM, mean, 1 - homeShare);
-    const seaLevelHpa = normals.pressureHpa / pressureRatio(altitudeM, mean[0] + shift.warmingK[0]);
+    const shift = shiftToward(normals, altitudeM, blend, 1 - homeShare);
+    const seaLevelHpa = normals.pressureHpa / pressureRatio(altitudeM, blend.mean[0] + shift.warmingK[0]);
     return { logWeights, seaLevelHpa, normals, shift };
   }
 }

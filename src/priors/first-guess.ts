@@ -1,4 +1,4 @@
-import { AirColumn } from "../atmosphere/column.js";
+import type { AirColumn } from "../atmosphere/column.js";
 import { PRESSURE_AT } from "../atmosphere/levels.js";
 import { dayOfYear } from "../earth/iso-time.js";
 import type { RetrievalRequest } from "../schemas/retrieval-request.js";
@@ -10,7 +10,7 @@ import type { Climatology, Occasion } from "./climatology.js";
 import { conditionOnSurface } from "./conditioning.js";
 import { slopesOf, useBackgrounds, usePressure, useTemperatures } from "./given-profiles.js";
 import { Knowledge } from "./knowledge.js";
-import { airFromRelative, makeRelative, makeSpecific, sigmaAt, standardGrid } from "./moments.js";
+import { airFromRelative, makeSpecific, meanVaporState, sigmaAt, standardGrid } from "./moments.js";
 
 /** All that is known of the air before the passes. */
 export interface FirstGuess {
@@ -65,7 +65,6 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
   const season = climatology.season(occasion);
   const grid = standardGrid(station);
 
-  makeRelative(season.moments, standardGrid(season.site));
   const moments = raiseGround(season.moments, station.altitudeM - season.site.altitudeM, season.offTerrainM);
 
   const pressure = blendPressure(request, {
@@ -78,7 +77,7 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
   const background =
     blend && blend.explained >= LEAST_EXPLAINED
       ? {
-          air: airFromRelative(grid, moments.mean),
+          air: airFromRelative(grid, meanVaporState(moments)),
           hasPressure: Boolean(pressure),
           source: blend.parts[0].background.source,
         }
@@ -86,11 +85,10 @@ function compute(request: Situation, occasion: Occasion, climatology: Climatolog
 
   const surfaceDistanceSigma = surface ? conditionOnSurface(moments, surface) : 0;
   const temperaturesSigma = temperatureProfile ? useTemperatures(moments, temperatureProfile, season.ascentCount) : 0;
-  makeSpecific(moments, grid);
 
   return {
     kind: background ? "background" : surface ? "surface" : "ensembleMean",
-    known: new Knowledge(new AirColumn(grid, moments.mean), moments.covariance),
+    known: new Knowledge(makeSpecific(moments, grid), moments.covariance),
     background,
     slopes: blend && slopesOf(blend),
     surfaceDistanceSigma,

@@ -9,7 +9,7 @@ import {
   PRESSURE_AT,
   STATE_SIZE,
 } from "../atmosphere/levels.js";
-import { saturationPressureHpa, vaporPressureFromHumidityHpa } from "../atmosphere/moist-air.js";
+import { saturationGrowthPerK, saturationPressureHpa, vaporPressureFromHumidityHpa } from "../atmosphere/moist-air.js";
 import { zeros } from "../inversion/dense.js";
 import { clamp } from "../inversion/statistics.js";
 import type { Background } from "../schemas/background.js";
@@ -102,14 +102,17 @@ export function useBackgrounds(moments: Moments, blend: Blend, grid: Grid): numb
     });
     return departures(heightM, shares, MOIST_LEVELS_M, mean.subarray(HUMIDITY_AT));
   });
-  for (const [i, share] of shareDepartures.entries())
-    mean[HUMIDITY_AT + i] = clamp(mean[HUMIDITY_AT + i] + share, 1e-4, 1);
 
   const total = blend.parts.reduce((sum, { weight }) => sum + weight, 0);
   const trust = weightedSum(blend, ({ heightM }) => nearness(heightM)).map((share) =>
     Math.min((share / total) * Math.sqrt(blend.explained), 1),
   );
   const moistTrust = trust.slice(0, MOIST_COUNT);
+  for (const [i, share] of shareDepartures.entries()) {
+    // A background's vapour is a mean already, which the error of its temperature must not raise.
+    const spread = saturationGrowthPerK(mean[i]) * trust[i] * temperatureSigmaK;
+    mean[HUMIDITY_AT + i] = clamp(mean[HUMIDITY_AT + i] + share, 1e-4, 1) * Math.exp(-(spread ** 2) / 2);
+  }
   scaleErrors(
     covariance,
     Float64Array.from([...trust, ...moistTrust, 0], (share) => Math.sqrt(1 - share ** 2)),

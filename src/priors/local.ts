@@ -9,7 +9,7 @@ import { raiseGround } from "./altitude.js";
 import { builtInClimatology } from "./built-in.js";
 import type { Climatology, Occasion, Season } from "./climatology.js";
 import { elsewhereFlags, sampleFlags } from "./fitness.js";
-import { makeRelative, makeSpecific, relativeState, scaleErrors, standardGrid, weightedMoments } from "./moments.js";
+import { relativeState, scaleErrors, standardGrid, weightedMoments } from "./moments.js";
 import { FEWEST_ASCENTS, type Prior, type PriorMember } from "./prior.js";
 
 /** Ascents count fully within the first of these from the date, and not at all beyond the second. */
@@ -29,22 +29,24 @@ interface Sample {
   independence: number[];
 }
 
-function sampleOf({ members, heightM, moistCount }: Prior): Sample {
+function sampleOf({ members, heightM, moistCount, summary }: Prior): Sample {
   const perDate = new Map<string | undefined, number>();
   for (const { date } of members) perDate.set(date, (perDate.get(date) ?? 0) + 1);
   const independence = members.map(({ date }) =>
     date ? Math.min(INDEPENDENT_PER_DAY / (perDate.get(date) ?? 1), 1) : 1,
   );
   const moistM = heightM.slice(0, moistCount);
+  const grid = standardGrid({ latitudeDeg: summary.latitudeDeg ?? 45, altitudeM: summary.altitudeM });
   // A prior names its own levels, so it outlives a change of the retrieval's.
   const states = members.map(({ state }) => {
     const humidity = state.slice(heightM.length);
     const temperatureK = LEVELS_M.map((h) => interpolate(heightM, state, h));
-    return Float64Array.from([
+    const specific = Float64Array.from([
       ...temperatureK,
       ...MOIST_LEVELS_M.map((h) => interpolate(moistM, humidity, h)),
       humidity[moistCount],
     ]);
+    return relativeState(new AirColumn(grid, specific));
   });
   return { states, independence };
 }
@@ -109,7 +111,7 @@ class LocalClimatology implements Climatology {
           : unmeasured((m) => m.humidityTopM, LEVELS_M[i - HUMIDITY_AT]);
       return Math.sqrt(Math.max(borrowedShare, filled));
     });
-    const borrowed = borrowedCovariance(site, moments.mean);
+    const borrowed = raiseGround(builtInClimatology().season(site).moments, site.altitudeM).covariance;
     scaleErrors(borrowed, factors);
     addMatrix(moments.covariance, 1, borrowed);
 
@@ -123,17 +125,6 @@ class LocalClimatology implements Climatology {
     const flags = [...sampleFlags(this.prior), ...(inSeason ? [] : [outOfSeason])];
     return { moments, site, ascentCount: weights.filter(Boolean).length, flags };
   }
-}
-
-/** The built-in prior's covariance for this site, scaled to the local mean state. */
-function borrowedCovariance(site: Occasion, mean: Float64Array) {
-  const season = builtInClimatology().season(site);
-  makeRelative(season.moments, standardGrid(season.site));
-  const moments = raiseGround(season.moments, site.altitudeM);
-  const grid = standardGrid(site);
-  moments.mean = relativeState(new AirColumn(grid, mean));
-  makeSpecific(moments, grid);
-  return moments.covariance;
 }
 
 const known = new WeakMap<Prior, LocalClimatology>();

@@ -1,11 +1,11 @@
 import { AirColumn, Grid, type Site, vaporPerHumidityHpa } from "../atmosphere/column.js";
-import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, STATE_SIZE } from "../atmosphere/levels.js";
+import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, PRESSURE_AT, STATE_SIZE } from "../atmosphere/levels.js";
 import { saturationGrowthPerK, saturationPressureHpa, specificHumidityGPerKg } from "../atmosphere/moist-air.js";
-import { addAt, addOuter, type Matrix, zeros } from "../inversion/dense.js";
+import { addAt, addOuter, type Matrix, mirror, vector, zeros } from "../inversion/dense.js";
 
 /**
- * Mean and covariance of the state (see `levels.ts`). Its humidity is specific, except in moments called relative,
- * where it is the share of saturation. Those can be moved to warmer, colder or higher air and stay plausible.
+ * Mean and covariance of the relative state: that of `levels.ts`, with the share of saturation for its humidity. Such
+ * moments can be moved to warmer, colder or higher air and stay plausible.
  */
 export interface Moments {
   mean: Float64Array;
@@ -54,46 +54,54 @@ export function relativeState({ state, grid, vaporPressureHpa, temperatureK }: A
   return relative;
 }
 
-/** Replaces, in a covariance, the humidity of each level by own · humidity + cross · temperature. */
-function remix({ data }: Matrix, own: Float64Array, cross: Float64Array): void {
-  for (let i = 0; i < MOIST_COUNT; i++) {
-    const [byOwn, byCross, end] = [own[i], cross[i], (i + 1) * STATE_SIZE];
-    for (let from = i * STATE_SIZE, to = from + HUMIDITY_AT * STATE_SIZE; from < end; from++, to++)
-      data[to] = byOwn * data[to] + byCross * data[from];
+/**
+ * Saturation grows about exponentially with temperature, so humidity is a normal variable times a log-normal one. Its
+ * mean is that of saturation, `swelling` times the one at the mean temperature, times a `share` weighted to warm days.
+ */
+function vaporMeans({ mean, covariance: { data } }: Moments) {
+  const [perK, swelling, share] = [vector(MOIST_COUNT), vector(MOIST_COUNT), vector(MOIST_COUNT)];
+  for (let i = 0, a = HUMIDITY_AT; i < MOIST_COUNT; i++, a++) {
+    perK[i] = saturationGrowthPerK(mean[i]);
+    swelling[i] = Math.exp((perK[i] ** 2 * data[i * (STATE_SIZE + 1)]) / 2);
+    share[i] = Math.min(Math.max(mean[a] + perK[i] * data[a * STATE_SIZE + i], 0.1 * mean[a]), 1 / swelling[i]);
   }
-  for (let start = 0; start < data.length; start += STATE_SIZE) {
-    for (let i = 0, to = start + HUMIDITY_AT; i < MOIST_COUNT; i++, to++) {
-      data[to] = own[i] * data[to] + cross[i] * data[start + i];
-    }
-  }
+  return { perK, swelling, share };
 }
 
-/** δq = byShare · δr + byTemperature · δT */
-function humiditySlopes({ humidityGPerKg, pressureHpa, temperatureK, vaporPressureHpa }: AirColumn) {
-  const perHpa = humidityGPerKg.map((q, i) => 1 / vaporPerHumidityHpa(q, pressureHpa[i]));
-  return {
-    byShare: perHpa.map((slope, i) => slope * saturationPressureHpa(temperatureK[i])),
-    byTemperature: perHpa.map((slope, i) => slope * vaporPressureHpa[i] * saturationGrowthPerK(temperatureK[i])),
-  };
+/** The relative state of the mean temperature and the mean vapour. */
+export function meanVaporState(moments: Moments): Float64Array {
+  const { swelling, share } = vaporMeans(moments);
+  const state = moments.mean.slice();
+  for (let i = 0; i < MOIST_COUNT; i++) state[HUMIDITY_AT + i] = swelling[i] * share[i];
+  return state;
 }
 
-/** Converts in place. It is linear about the mean, so `makeSpecific` undoes it exactly. */
-export function makeRelative(moments: Moments, grid: Grid): void {
-  const air = new AirColumn(grid, moments.mean);
-  const { byShare, byTemperature } = humiditySlopes(air);
-  remix(
-    moments.covariance,
-    byShare.map((slope) => 1 / slope),
-    byShare.map((slope, i) => -byTemperature[i] / slope),
+/** The mean air of relative moments. Their covariance is converted in place, to that of specific humidity. */
+export function makeSpecific(moments: Moments, grid: Grid): AirColumn {
+  const air = airFromRelative(grid, meanVaporState(moments));
+  const { perK, swelling, share } = vaporMeans(moments);
+  const perShare = swelling.map(
+    (factor, i) =>
+      (factor * saturationPressureHpa(air.temperatureK[i])) /
+      vaporPerHumidityHpa(air.humidityGPerKg[i], air.pressureHpa[i]),
   );
-  moments.mean = relativeState(air);
-}
-
-export function makeSpecific(moments: Moments, grid: Grid): void {
-  const air = airFromRelative(grid, moments.mean);
-  const { byShare, byTemperature } = humiditySlopes(air);
-  remix(moments.covariance, byShare, byTemperature);
-  moments.mean = air.state;
+  // Only the lower triangle is written, so the upper one stays relative.
+  const { data } = moments.covariance;
+  for (let i = 0, a = HUMIDITY_AT; i < MOIST_COUNT; i++, a++) {
+    const [own, warmth] = [a * STATE_SIZE, i * STATE_SIZE];
+    for (let j = 0, b = HUMIDITY_AT; j <= i; j++, b++) {
+      const together = Math.exp(perK[i] * perK[j] * data[warmth + j]);
+      const shareI = share[i] + perK[j] * data[j * STATE_SIZE + a];
+      const shareJ = share[j] + perK[i] * data[warmth + b];
+      data[own + b] =
+        perShare[i] * perShare[j] * (together * (shareI * shareJ + data[b * STATE_SIZE + a]) - share[i] * share[j]);
+    }
+    const [byShare, byWarmth] = [perShare[i], perShare[i] * share[i] * perK[i]];
+    for (let j = 0; j < HUMIDITY_AT; j++) data[own + j] = byShare * data[own + j] + byWarmth * data[warmth + j];
+    data[PRESSURE_AT * STATE_SIZE + a] = byShare * data[own + PRESSURE_AT] + byWarmth * data[warmth + PRESSURE_AT];
+  }
+  mirror(moments.covariance);
+  return air;
 }
 
 /** Adds errors of the given sizes, correlated as exp(−|Δh| / length), to the levels that begin at index `at`. */

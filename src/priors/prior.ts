@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import { AirColumn } from "../atmosphere/column.js";
 import { LEVELS_M, MOIST_COUNT, PRESSURE_AT } from "../atmosphere/levels.js";
 import { dayOfYear, utcDate } from "../earth/iso-time.js";
 import { InputError, LimitError } from "../errors.js";
@@ -10,7 +9,7 @@ import { PriorName } from "../schemas/fields.js";
 import type { PriorSummary } from "../schemas/prior.js";
 import { pressureRatio, raiseState } from "./altitude.js";
 import { builtInClimatology } from "./built-in.js";
-import { airFromRelative, relativeState, standardGrid } from "./moments.js";
+import { airFromRelative, standardGrid } from "./moments.js";
 import { skippedWords } from "./skipped.js";
 import { type Sounding, sampleSounding, toSoundings } from "./sounding.js";
 
@@ -43,10 +42,7 @@ export interface Prior {
 /** The climate's relative state over a sounding's ground: what it relaxes toward above its top. */
 export function climateAloft({ ascent, latitudeDeg, altitudeM }: Sounding): Float64Array {
   const seaLevel = { latitudeDeg, altitudeM: 0, dayOfYear: dayOfYear(ascent.time ?? UNDATED_TIME) };
-  return raiseState(
-    relativeState(new AirColumn(standardGrid(seaLevel), builtInClimatology().mean(seaLevel))),
-    altitudeM,
-  );
+  return raiseState(builtInClimatology().mean(seaLevel), altitudeM);
 }
 
 function toMember(sounding: Sounding, groundAltitudeM: number): PriorMember {

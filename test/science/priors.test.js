@@ -1,10 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { HUMIDITY_AT, PRESSURE_AT } from "../../dist/atmosphere/levels.js";
+import { HUMIDITY_AT, PRESSURE_AT, STATE_SIZE } from "../../dist/atmosphere/levels.js";
 import { dealFolds } from "../../dist/experiments/folds.js";
 import { buildPrior, openPrior, retrieve, runExperiment } from "../../dist/index.js";
-import { AirMassClimatology } from "../../dist/priors/built-in.js";
+import { seededRandom } from "../../dist/inversion/random.js";
+import { AirMassClimatology, builtInClimatology } from "../../dist/priors/built-in.js";
+import { airFromRelative, makeSpecific, standardGrid, weightedMoments } from "../../dist/priors/moments.js";
 import { toSoundings } from "../../dist/priors/sounding.js";
 import { check } from "../../dist/schemas/check.js";
 import { ExperimentResult } from "../../dist/schemas/experiment.js";
@@ -91,6 +93,28 @@ describe("a user's prior", () => {
   });
 });
 
+test("moments of the share of saturation become those of specific humidity that seeded draws have", () => {
+  const grid = standardGrid(STATION);
+  const base = builtInClimatology()
+    .mean({ ...STATION, dayOfYear: 15 })
+    .fill(0.6, HUMIDITY_AT, PRESSURE_AT);
+  const random = seededRandom(1);
+  const draws = Array.from({ length: 4000 }, () => {
+    const [warmth, damp] = [random.normal(), random.normal()];
+    return base.map((x, i) => x + (i < HUMIDITY_AT ? 5 * warmth : i < PRESSURE_AT ? 0.1 * damp + 0.05 * warmth : 0));
+  });
+  const momentsOf = (states) => weightedMoments(states, new Array(states.length).fill(1));
+  const drawn = momentsOf(draws.map((state) => airFromRelative(grid, state).state));
+  const moments = momentsOf(draws);
+  const { state } = makeSpecific(moments, grid);
+  // Saturation curves a little less than an exponential, so the two do not agree exactly.
+  expect(Math.abs(state[HUMIDITY_AT] / drawn.mean[HUMIDITY_AT] - 1)).toBeLessThan(0.015);
+  for (const other of [0, HUMIDITY_AT, HUMIDITY_AT + 3]) {
+    const at = HUMIDITY_AT * STATE_SIZE + other;
+    expect(Math.abs(moments.covariance.data[at] / drawn.covariance.data[at] - 1)).toBeLessThan(0.1);
+  }
+});
+
 describe("the built-in prior", () => {
   test("is under 3 MB", () => {
     expect(statSync(new URL("../../assets/built-in-prior.json", import.meta.url)).size).toBeLessThan(3e6);
@@ -144,6 +168,16 @@ describe("the built-in prior", () => {
     expect(january(355.5).profile).toEqual(brittany);
   });
 
+  test("expects drier air aloft under a high than under a low, in the westerlies", () => {
+    const [low, high] = [995, 1035].map((pressureHpa) => {
+      const { profile } = priorAt({ latitudeDeg: 53, longitudeDeg: -8, altitudeM: 0 }, JUNE, undefined, {
+        pressureHpa,
+      });
+      return profile.relativeHumidityPct[profile.heightM.indexOf(2000)];
+    });
+    expect(low - high).toBeGreaterThan(10);
+  });
+
   test.each([
     ["the Sahara", 23, 5, 1300, true],
     ["the Antarctic plateau", -78, 107, 3490, true],
@@ -190,15 +224,15 @@ describe("the built-in prior near a site whose ascents it holds", () => {
   const general = new AirMassClimatology({ ...table, airMasses: table.airMasses.filter(({ home }) => !home) });
   const whole = new AirMassClimatology(table);
   const MANAUS = { latitudeDeg: -3.15, longitudeDeg: -59.98, altitudeM: 84, dayOfYear: 20 };
-  /** How far the site's own air moves the mean humidity, in g/kg. */
+  /** How far the site's own air moves the mean share of saturation. */
   const lean = (change) => {
     const [a, b] = [whole, general].map((prior) => prior.mean({ ...MANAUS, ...change }));
-    return Math.max(...a.subarray(HUMIDITY_AT, PRESSURE_AT).map((q, i) => Math.abs(q - b[HUMIDITY_AT + i])));
+    return Math.max(...a.subarray(HUMIDITY_AT, PRESSURE_AT).map((share, i) => Math.abs(share - b[HUMIDITY_AT + i])));
   };
 
   test("leans on that site, and less with distance, altitude and season", () => {
     const atHome = lean({});
-    expect(atHome).toBeGreaterThan(0.2);
+    expect(atHome).toBeGreaterThan(0.02);
     expect(lean({ longitudeDeg: -58 })).toBeLessThan(0.7 * atHome);
     for (const away of [{ longitudeDeg: -54 }, { altitudeM: 1200 }, { dayOfYear: 200 }])
       expect(lean(away)).toBeLessThan(0.02 * atHome);

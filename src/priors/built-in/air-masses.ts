@@ -2,7 +2,8 @@ import { locate } from "../../atmosphere/interpolation.js";
 import { PRESSURE_AT, STATE_SIZE } from "../../atmosphere/levels.js";
 import { groundDistanceM } from "../../earth/ellipsoid.js";
 import { daysApartInYear, YEAR_DAYS } from "../../earth/iso-time.js";
-import { addAt, dotAt } from "../../inversion/dense.js";
+import { addAt, dotAt, zeros } from "../../inversion/dense.js";
+import type { Moments } from "../moments.js";
 
 export interface Home {
   latitudeDeg: number;
@@ -21,6 +22,7 @@ export interface AirMass {
   frequency?: number[][];
   /** The air of one radiosonde site in one season. */
   home?: Home;
+  /** Of the relative state. Pressure is left out of the mean, and in the rest is counted in standard deviations. */
   mean: number[];
   sigma: number[];
   /** Rows of the Cholesky factor of the correlation, in thousandths: rounding a factor leaves the covariance valid. */
@@ -43,7 +45,7 @@ export interface Likeness {
 const LEAST_WEIGHT = 0.002;
 /** At home, a site's own air outweighs all other air by these odds. They fall with distance, rise and days, and are nil far away. */
 const HOME = { odds: 3, reachM: 75_000, riseM: 250, days: 25, farDeg: 8 };
-const TRIANGLE_SIZE = (PRESSURE_AT * (PRESSURE_AT + 1)) / 2;
+const TRIANGLE_SIZE = (STATE_SIZE * (STATE_SIZE + 1)) / 2;
 
 function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
   if (value === undefined) return 0;
@@ -66,7 +68,7 @@ export class AirMasses {
   private readonly blended = new Float64Array(TRIANGLE_SIZE);
 
   constructor(readonly table: AirMassTable) {
-    this.means = table.airMasses.map(({ mean }) => Float64Array.from(mean));
+    this.means = table.airMasses.map(({ mean }) => Float64Array.from([...mean, 0]));
   }
 
   logFrequencies(latitudeDeg: number, dayOfYear: number): number[] {
@@ -115,8 +117,20 @@ export class AirMasses {
     return mean;
   }
 
+  /** The moments of a mixture. */
+  moments(weights: number[]): Moments {
+    const [mean, packed] = [this.mean(weights), this.blendSecondMoments(weights)];
+    const covariance = zeros(STATE_SIZE, STATE_SIZE);
+    const { data } = covariance;
+    for (let a = 0, at = 0; a < STATE_SIZE; a++) {
+      for (let b = 0; b <= a; b++)
+        data[a * STATE_SIZE + b] = data[b * STATE_SIZE + a] = packed[at++] - mean[a] * mean[b];
+    }
+    return { mean, covariance };
+  }
+
   /** The lower triangle, row after row, of a mixture's covariance plus the square of its mean. It holds until the next call. */
-  blendSecondMoments(weights: number[]): Float64Array {
+  private blendSecondMoments(weights: number[]): Float64Array {
     const chosen = [...weights.keys()].filter((i) => weights[i]);
     const packed = this.blended.fill(0);
     for (let c = 0; c < chosen.length; c += 4) {
@@ -131,10 +145,11 @@ export class AirMasses {
   /** The same of one air mass. */
   private secondMoment(i: number): Float64Array {
     if (!this.secondMoments[i]) {
-      const { factor, sigma, mean } = this.table.airMasses[i];
+      const { factor, sigma } = this.table.airMasses[i];
+      const mean = this.means[i];
       const lower = factor.map((values, a) => Float64Array.from(values, (value) => (value * sigma[a]) / 1000));
       const packed = new Float64Array(TRIANGLE_SIZE);
-      for (let a = 0, at = 0; a < PRESSURE_AT; a++) {
+      for (let a = 0, at = 0; a < STATE_SIZE; a++) {
         for (let b = 0; b <= a; b++) packed[at++] = dotAt(lower[a], 0, lower[b], 0, b + 1) + mean[a] * mean[b];
       }
       this.secondMoments[i] = packed;

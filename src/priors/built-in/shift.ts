@@ -1,10 +1,9 @@
-import { AirColumn } from "../../atmosphere/column.js";
 import { HUMIDITY_AT, LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M } from "../../atmosphere/levels.js";
 import { saturationGrowthPerK, saturationPressureHpa, vaporDensityGPerM3 } from "../../atmosphere/moist-air.js";
 import { zeros } from "../../inversion/dense.js";
 import { solveStatistical } from "../../inversion/statistical.js";
 import { likeAirBelow, raiseState } from "../altitude.js";
-import { relativeState, standardGrid } from "../moments.js";
+import { type Moments, meanVaporState, standardGrid } from "../moments.js";
 import type { Normals } from "./normals.js";
 
 const SEA_LEVEL = standardGrid({ latitudeDeg: 45, altitudeM: 0 });
@@ -35,8 +34,7 @@ const combined = (modes: number[], sizes: Float64Array): number =>
 export interface Shift {
   /** At each level. */
   warmingK: Float64Array;
-  /** Factors on the vapour at each moist level: through saturation, and through its share. */
-  bySaturation: Float64Array;
+  /** The factor on the share of saturation at each moist level. */
   byShare: Float64Array;
 }
 
@@ -94,18 +92,17 @@ function fitModes(relative: Float64Array, altitudeM: number, normals: Normals): 
 }
 
 /**
- * @param mean the air masses' mean state at sea level.
+ * @param moments those of the air masses at sea level.
  * @param part how much of the way to go.
  */
-export function shiftToward(normals: Normals, altitudeM: number, mean: Float64Array, part: number): Shift {
-  const relative = relativeState(new AirColumn(SEA_LEVEL, mean));
+export function shiftToward(normals: Normals, altitudeM: number, moments: Moments, part: number): Shift {
+  // The normals are means of the vapour, which warm days raise more than cold ones lower.
+  const relative = meanVaporState(moments);
   const sizes = fitModes(relative, altitudeM, normals).map((size) => part * size);
   const warmingK = Float64Array.from(MODES, (modes) => combined(modes.warmingK, sizes));
-  const moist = new Float64Array(MOIST_COUNT);
   return {
     warmingK,
-    bySaturation: moist.map((_, i) => saturationPressureHpa(mean[i] + warmingK[i]) / saturationPressureHpa(mean[i])),
-    byShare: moist.map((_, i) =>
+    byShare: new Float64Array(MOIST_COUNT).map((_, i) =>
       Math.min(Math.exp(combined(MODES[i].logShare, sizes)), Math.max(MOST_SHARE / relative[HUMIDITY_AT + i], 1)),
     ),
   };
