@@ -1,23 +1,21 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { VERSION } from "../version.js";
+import * as api from "./commands/api.js";
+import * as experiment from "./commands/experiment.js";
+import * as prune from "./commands/prune.js";
+import * as retrieve from "./commands/retrieve.js";
+import * as rinex from "./commands/rinex.js";
+import * as series from "./commands/series.js";
+import * as serve from "./commands/serve.js";
+import * as submit from "./commands/submit.js";
+import * as verify from "./commands/verify.js";
+import * as watch from "./commands/watch.js";
+import * as worker from "./commands/worker.js";
 import { messageFor } from "./flag-faults.js";
 
 // A command's file imports its heavy modules inside its action, so that every other command starts fast.
-const commands: Promise<{ register(program: Command): void }>[] = [
-  // One line a command, in the order of the help.
-  import("./commands/retrieve.js"),
-  import("./commands/series.js"),
-  import("./commands/rinex.js"),
-  import("./commands/experiment.js"),
-  import("./commands/verify.js"),
-  import("./commands/serve.js"),
-  import("./commands/api.js"),
-  import("./commands/worker.js"),
-  import("./commands/prune.js"),
-  import("./commands/submit.js"),
-  import("./commands/watch.js"),
-];
+const COMMANDS = [retrieve, series, rinex, experiment, verify, serve, api, worker, prune, submit, watch];
 
 const program = new Command("raysonde")
   .description("Refractivity, humidity and precipitable water from GNSS passes near the horizon")
@@ -35,7 +33,7 @@ program.hook("preAction", (_, command) => {
 });
 
 try {
-  for (const command of await Promise.all(commands)) command.register(program);
+  for (const command of COMMANDS) command.register(program);
   await program.parseAsync();
 } catch (error) {
   const message = messageFor(error, running);
