@@ -1,4 +1,4 @@
-import { SECONDS_PER_DAY } from "./constants.js";
+import { HOUR_S, SECONDS_PER_DAY } from "./constants.js";
 
 // A name ending in `gpsS` or `GpsS` is GPS time in seconds since 1980-01-06, which has no leap seconds.
 export const GPS_ORIGIN_UNIX_S = 315_964_800;
@@ -27,9 +27,18 @@ export function gpsToUnixS(gpsS: number): number {
   return countedS - LEAPS_UNIX_S.findLastIndex((leapS, i) => countedS >= leapS + i + 1) - 1;
 }
 
-/** ISO 8601 in UTC, to the second. */
-export const formatUnix = (unixS: number): string =>
-  new Date(Math.round(unixS) * 1000).toISOString().replace(".000", "");
+const TWO_DIGITS = Array.from({ length: 60 }, (_, i) => String(i).padStart(2, "0"));
+let lastHour = { count: Number.NaN, text: "" };
+
+/** ISO 8601 in UTC, to the second. `Date` is slow to write, and times mostly come in runs, so it is asked once an hour. */
+export function formatUnix(unixS: number): string {
+  const wholeS = Math.round(unixS);
+  const count = Math.floor(wholeS / HOUR_S);
+  if (count !== lastHour.count) lastHour = { count, text: new Date(count * HOUR_S * 1000).toISOString().slice(0, -10) };
+  const laterS = wholeS - count * HOUR_S;
+  return `${lastHour.text}${TWO_DIGITS[Math.floor(laterS / 60)]}:${TWO_DIGITS[laterS % 60]}Z`;
+}
+
 export const formatUtc = (gpsS: number): string => formatUnix(gpsToUnixS(gpsS));
 
 /** The date and minute as GNSS files show them, in GPS time. */

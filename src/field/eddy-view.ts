@@ -1,6 +1,6 @@
 import { locate } from "../atmosphere/interpolation.js";
 import { LEVEL_COUNT, LEVELS_M } from "../atmosphere/levels.js";
-import { dotAt, type Matrix, zeros } from "../inversion/dense.js";
+import { dotAt, type Matrix, recycled } from "../inversion/dense.js";
 import { isPath, type Track } from "../observations/track.js";
 import { eddyShape, TABLE_RAD } from "./eddies.js";
 import { eddyTable } from "./modes.js";
@@ -58,7 +58,8 @@ function seeModes(
 ) {
   const { modes } = eddyTable();
   const at = (i + 1) * out.columns - 1 - modes.length;
-  const [turnCos, turnSin] = [Math.cos(azimuthRad), Math.sin(azimuthRad)];
+  const turnCos = Math.cos(azimuthRad);
+  const turnSin = Math.sin(azimuthRad);
   for (let k = 0, reached = 0, cosine = 1, sine = 0; k < modes.length; k++) {
     const { moist, order, isSine, seen, overhead } = modes[k];
     for (; reached < order; reached++) {
@@ -80,9 +81,9 @@ function between({ columns, data }: Matrix, a: Sight, b: Sight): number {
   );
 }
 
-function fineCovariance(sights: Sight[], scale: number): Matrix {
+function fineCovariance(sights: Sight[], scale: number, old?: Matrix): Matrix {
   const { fine, wander } = eddyTable();
-  const result = zeros(sights.length, sights.length);
+  const result = recycled(old, sights.length, sights.length);
   const driftS = sights.map(({ laterS }) => LONGEST_DRIFT_S * Math.tanh(laterS / LONGEST_DRIFT_S));
   for (let i = 0; i < sights.length; i++) {
     const a = sights[i];
@@ -103,7 +104,14 @@ function fineCovariance(sights: Sight[], scale: number): Matrix {
  * @param atS the one time at which the track sees the modes.
  * @returns the covariance of the fine eddies, and of the modes' change away from that time; lower triangle only.
  */
-export function seeEddies(system: Matrix, track: Track, kernels: Matrix, atS: number, blend: Blend): Matrix {
+export function seeEddies(
+  system: Matrix,
+  track: Track,
+  kernels: Matrix,
+  atS: number,
+  blend: Blend,
+  old?: Matrix,
+): Matrix {
   const [scale, hold] = [blended(blend, (knot) => knot.eddyScale), blended(blend, (knot) => knot.groundHold)];
   const sights = sightsOf(track, kernels, atS);
   const pointed = hasAzimuths(track);
@@ -111,5 +119,5 @@ export function seeEddies(system: Matrix, track: Track, kernels: Matrix, atS: nu
     const counted = hold * dotAt(kernels.data, i * LEVEL_COUNT, WITH_GROUND, 0, LEVEL_COUNT);
     seeModes(system, i, sights[i], pointed ? azimuthRad : 0, scale, counted);
   }
-  return fineCovariance(sights, scale);
+  return fineCovariance(sights, scale, old);
 }

@@ -7,8 +7,8 @@ import {
   identity,
   inner,
   type Matrix,
+  recycled,
   solveFactored,
-  zeros,
 } from "../inversion/dense.js";
 import { addProducts, times } from "../inversion/products.js";
 import type { DatumFit } from "../inversion/smoother.js";
@@ -21,7 +21,7 @@ export interface Share {
   freedom: number;
 }
 
-/** One track against all else that is known. */
+/** One track against all else that is known. It holds until the track is fitted again. */
 export interface TrackFit {
   model: TrackModel;
   weighed: Weighed;
@@ -76,7 +76,8 @@ export function fitOf(model: TrackModel, weighed: Weighed, fit: DatumFit, varian
   const absorbed = identity(basis.rows);
   addMatrix(absorbed, -1, fit.precision);
   const inside = times(basis, whitening);
-  const precision = zeros(size, size);
+  const precision = recycled(model.precision, size, size);
+  model.precision = precision;
   addProducts(precision, 1, whitening, whitening);
   addProducts(precision, -1, inside, times(absorbed, inside));
   const pull = applyTransposed(whitening, residual);

@@ -78,7 +78,8 @@ export class Review {
     for (const [i, { model, shares }] of sound.entries())
       for (const { part, energy, freedom } of shares) sizes.add(model.timeS, part, energy / widenings[i], freedom);
     for (const { timeS, energy, freedom } of evidence)
-      for (const [k, part] of partOfMode.entries()) sizes.add(timeS, part, energy[modesAt + k], freedom[modesAt + k]);
+      for (let k = 0; k < partOfMode.length; k++)
+        sizes.add(timeS, partOfMode[k], energy[modesAt + k], freedom[modesAt + k]);
     this.refitCount++;
     return sizes.refit(SETTLED_SHARE);
   }

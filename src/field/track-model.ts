@@ -93,6 +93,8 @@ export class TrackModel {
   /** Multiplies the variance of its own errors, where it is clearly rougher than the rest. */
   widening = 1;
   repairCount = 0;
+  /** Room for the precision of each sweep's fit. */
+  precision?: Matrix;
   private current?: Linear;
   private weighed?: Weighed & { key: unknown[] };
 
@@ -149,7 +151,7 @@ export class TrackModel {
     const seen = timesTransposed(kernels, linear);
     const trend = timeline.trendPerS(timeS, TREND_S);
     const system = recycled(this.current?.system, kernels.rows, size + 1);
-    const fine = layout.layered ? undefined : seeEddies(system, track, kernels, timeS, blend);
+    const fine = layout.layered ? undefined : seeEddies(system, track, kernels, timeS, blend, this.current?.fine);
     const expected = vector(kernels.rows);
     let constant = 0;
     for (const [i, sample] of track.samples.entries()) {
@@ -172,7 +174,10 @@ export class TrackModel {
     return { refractivity, predicted, kernels, expected, system, fine };
   }
 
-  /** @param variances those of the parts at its time. */
+  /**
+   * The result holds until the track is weighed anew.
+   * @param variances those of the parts at its time.
+   */
   weigh(variances: number[]): Weighed {
     const key = [this.linear, variances, this.widening];
     if (this.weighed?.key.every((part, i) => part === key[i])) return this.weighed;
@@ -186,12 +191,11 @@ export class TrackModel {
     const { fine } = this.linear;
     const system = fine && !hasAzimuths(track) ? copy(this.linear.system) : this.linear.system;
     const scales = vector(size + 1).fill(1, 0, modesAt);
-    for (const [k, part] of partOfMode.entries()) scales[modesAt + k] = Math.sqrt(variances[part]);
+    for (let k = 0; k < partOfMode.length; k++) scales[modesAt + k] = Math.sqrt(variances[partOfMode[k]]);
 
-    const covariance = driftCovariance(track);
+    const covariance = driftCovariance(track, this.weighed?.covariance);
     const count = covariance.rows;
-    for (const [i, { sigma }] of track.samples.entries())
-      covariance.data[i * (count + 1)] += variances[NOISE] * sigma ** 2;
+    for (let i = 0; i < count; i++) covariance.data[i * (count + 1)] += variances[NOISE] * track.samples[i].sigma ** 2;
     if (fine) addMatrix(covariance, variances[FINE], fine);
     if (system !== this.linear.system) {
       // With no azimuth it cannot share the eddies that are not even, and they are its own error.
@@ -203,7 +207,7 @@ export class TrackModel {
     for (let i = 0; i < covariance.data.length; i++) covariance.data[i] *= this.widening;
     mirror(covariance);
 
-    const whitener = new Whitener(track, covariance);
+    const whitener = new Whitener(track, covariance, this.weighed?.whitener);
     const white = times(whitener.matrix, system, WHITE_ROOM);
     const { basis, reduced } = fine ? reduce(white, scales, NEGLIGIBLE_SIGMAS, MOST_DIRECTIONS) : reduce(white, scales);
     const [values, outside] = [column(reduced, size), column(white, size)];

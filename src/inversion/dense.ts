@@ -173,8 +173,8 @@ export function addOuter({ rows, data }: Matrix, factor: number, x: Float64Array
 }
 
 /** L with L Lᵀ = A, from A's lower triangle. A pivot lost to rounding is raised to the size of that rounding. */
-export function cholesky({ rows: size, data: a }: Matrix): Matrix {
-  const lower = zeros(size, size);
+export function cholesky({ rows: size, data: a }: Matrix, old?: Matrix): Matrix {
+  const lower = recycled(old, size, size);
   const l = lower.data;
   for (let i = 0; i < size; i++) {
     const start = i * size;
@@ -216,8 +216,8 @@ export function solveFactored(lower: Matrix, b: Float64Array): Float64Array {
 }
 
 /** L⁻¹ */
-export function invertLower({ rows: size, data: l }: Matrix): Matrix {
-  const result = zeros(size, size);
+export function invertLower({ rows: size, data: l }: Matrix, old?: Matrix): Matrix {
+  const result = recycled(old, size, size);
   const { data } = result;
   for (let i = 0; i < size; i++) {
     const scale = 1 / l[i * (size + 1)];

@@ -31,7 +31,8 @@ export class Transition {
     for (let i = 0; i < smoothCount; i++) {
       const z = Math.min(stepS * growthPerS(lifetimeS[i]), 100);
       const decay = Math.exp(-z);
-      const [rate, turn] = [i + smoothCount, z * decay];
+      const rate = i + smoothCount;
+      const turn = z * decay;
       keep[i] = decay + turn;
       keep[rate] = decay - turn;
       push[i] = 1 - keep[i] ** 2 - turn ** 2;

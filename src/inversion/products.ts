@@ -39,7 +39,9 @@ function reserve(length: number, out: Matrix, inner: number): void {
 /** Copying in and out costs far less than SIMD saves. */
 function product(a: Matrix, b: Matrix, transposesB: boolean, old?: Matrix): Matrix {
   const out = recycled(old, a.rows, transposesB ? b.rows : b.columns);
-  const [bAt, outAt, { length }] = [a.data.length, a.data.length + b.data.length, out.data];
+  const bAt = a.data.length;
+  const outAt = bAt + b.data.length;
+  const { length } = out.data;
   if (!length || !a.columns) return out;
   reserve(outAt, out, a.columns);
   heap.set(a.data);
@@ -61,7 +63,9 @@ export const timesTransposed = (a: Matrix, b: Matrix): Matrix => product(a, b, t
 
 /** out += factor · Aᵀ B, and with `andBack` also factor · Bᵀ A. */
 export function addProducts(out: Matrix, factor: number, a: Matrix, b: Matrix, andBack = false): void {
-  const [bAt, outAt, { length }] = [a.data.length, a.data.length + b.data.length, out.data];
+  const bAt = a.data.length;
+  const outAt = bAt + b.data.length;
+  const { length } = out.data;
   if (!length || !a.rows) return;
   const copyAt = outAt + (andBack ? bAt : 0);
   reserve(copyAt, out, a.rows);

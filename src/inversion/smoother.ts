@@ -84,8 +84,11 @@ interface Step {
   ended: Tally[];
 }
 
+/** Rooms for what one update needs only while it lasts. */
+const [SPREAD_ROOM, HALF_ROOM] = [zeros(16, 96), zeros(16, 96)];
+
 function update(now: Gaussian, datum: Datum, index: number, open: Set<Tally>): Update {
-  const spread = times(datum.rows, now.covariance);
+  const spread = times(datum.rows, now.covariance, SPREAD_ROOM);
   const inverse = invertLower(cholesky(addIdentity(timesTransposed(spread, datum.rows))));
   const misfit = copyOf(datum.values);
   addAt(misfit, 0, -1, apply(datum.rows, now.mean), 0, misfit.length);
@@ -166,9 +169,9 @@ function filter(process: MarkovProcess, data: Datum[], probes: Probe[], start?: 
 function stepBack({ inverse, rows, gain, news }: Update, pull: Float64Array, weight: Matrix) {
   addAt(news, 0, -1, apply(gain, pull), 0, news.length);
   addRows(pull, 0, news, news.length, rows);
-  const later = times(gain, weight);
+  const later = times(gain, weight, SPREAD_ROOM);
   const inner = addIdentity(timesTransposed(later, gain));
-  const half = times(inner, rows);
+  const half = times(inner, rows, HALF_ROOM);
   addMatrix(half, -2, later);
   addProducts(weight, 0.5, rows, half, true);
   return { residual: applyTransposed(inverse, news), precision: times(transpose(inverse), times(inner, inverse)) };
@@ -196,7 +199,7 @@ export function smooth(
     const { timeS, transition, updates, ended } = steps[s];
     for (const { mean, covariance, cross } of ended) {
       addAt(mean, 0, 1, apply(cross, pull), 0, mean.length);
-      addMatrix(covariance, -1, timesTransposed(times(cross, weight), cross));
+      addMatrix(covariance, -1, timesTransposed(times(cross, weight, SPREAD_ROOM), cross));
     }
     const backward = updates.toReversed().map((one) => ({ index: one.index, ...stepBack(one, pull, weight) }));
     const state = transition.pushed(pull);

@@ -1,11 +1,11 @@
 import { dot } from "../earth/vector.js";
-import { type Matrix, zeros } from "../inversion/dense.js";
+import { type Matrix, recycled } from "../inversion/dense.js";
 import type { Track } from "./track.js";
 
 /** The covariance of a track's orbit and clock errors; lower triangle only. */
-export function driftCovariance({ samples, orbitSigmaM, clockSigmaM, clockCorrelationS }: Track): Matrix {
+export function driftCovariance({ samples, orbitSigmaM, clockSigmaM, clockCorrelationS }: Track, old?: Matrix): Matrix {
   const size = samples.length;
-  const covariance = zeros(size, size);
+  const covariance = recycled(old, size, size);
   const add = (term: (i: number, j: number) => number) => {
     for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) covariance.data[i * size + j] += term(i, j);
   };

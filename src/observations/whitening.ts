@@ -14,16 +14,20 @@ export class Whitener {
   readonly matrix: Matrix;
   private readonly lower: Matrix;
 
-  /** @param covariance that of the track's own errors; its lower triangle is enough. */
+  /**
+   * @param covariance that of the track's own errors; its lower triangle is enough.
+   * @param old one that is no longer needed, whose room it takes.
+   */
   constructor(
     readonly track: Track,
     covariance: Matrix,
+    old?: Whitener,
   ) {
     const { samples } = track;
     const size = samples.length;
     this.size = size;
-    this.lower = cholesky(covariance);
-    this.matrix = invertLower(this.lower);
+    this.lower = cholesky(covariance, old?.lower);
+    this.matrix = invertLower(this.lower, old?.matrix);
     const starts = hasConstant(track) ? [...samples.keys()].filter((i) => samples[i].arc !== samples[i - 1]?.arc) : [];
     this.freedom = size - starts.length;
     for (const first of starts) {

@@ -1,11 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { moonPositionM, sunPositionM } from "../../src/earth/sun-and-moon.js";
 import { solidTideM } from "../../src/earth/tides.js";
-import { calendarS, formatUtc, unixToGpsS } from "../../src/earth/time-scales.js";
+import { calendarS, formatUnix, formatUtc, unixToGpsS } from "../../src/earth/time-scales.js";
 import { dot, norm, subtract, unit } from "../../src/earth/vector.js";
 
 const gpsS = (utc) => unixToGpsS(Date.parse(utc) / 1000);
 const angleDeg = (a, b) => (Math.acos(dot(unit(a), unit(b))) * 180) / Math.PI;
+
+it("writes times as Date does, in any order and across hours, years and 1970", () => {
+  for (const unixS of [1593129599.4, 1593129599.6, 1593126000, 1609459199, 1609459200, -1, 0, 1593129541])
+    expect(formatUnix(unixS)).toBe(new Date(Math.round(unixS) * 1000).toISOString().replace(".000", ""));
+});
 
 describe("GPS time", () => {
   it("starts week 2048 on 2019-04-07", () => expect(calendarS(2019, 4, 7, 0, 0, 0)).toBe(2048 * 604_800));

@@ -1,5 +1,5 @@
 const NONE = new Float64Array(0);
-const [FIRST_LENGTH, SHORT_LENGTH] = [384, 4096];
+const [FIRST_LENGTH, SHORT_LENGTH] = [384, 1024];
 
 /** A list of numbers that grows outside the JavaScript heap. */
 export class NumberList {

@@ -45,7 +45,12 @@ export function readAhead(bytes: Bytes, count: number): { seen: Uint8Array[]; ch
 export function peek(bytes: Bytes, count: number): { head: Buffer; chunks: Generator<Uint8Array> } {
   const { seen, chunks } = readAhead(bytes, count);
   const length = seen.reduce((sum, piece) => sum + piece.length, 0);
-  return { head: Buffer.concat(seen, Math.min(length, count)), chunks };
+  const headBytes = Math.min(length, count);
+  const isInOnePiece = seen.length > 0 && seen[0].length >= headBytes;
+  const head = isInOnePiece
+    ? Buffer.from(seen[0].buffer, seen[0].byteOffset, headBytes)
+    : Buffer.concat(seen, headBytes);
+  return { head, chunks };
 }
 
 export function joined(chunks: Iterable<Uint8Array>): Uint8Array {

@@ -1,4 +1,4 @@
-import { add, dot, norm, scale, unit } from "../../earth/vector.js";
+import { add, dot, norm, scale, unit, vectorAt } from "../../earth/vector.js";
 import { InputError } from "../../errors.js";
 import { median } from "../../inversion/statistics.js";
 import type { Sightings } from "./sightings.js";
@@ -40,7 +40,7 @@ function improve(sightings: Sightings, cells: Int32Array[], positionM: number[],
     normals.addOuter(AXES, sum, 3, -1 / sumWeight);
     right = add(right, scale(sum, sumM / sumWeight));
   }
-  const stepM = normals.factorise() ? [...normals.solve(Float64Array.from(right))] : [0, 0, 0];
+  const stepM = normals.factorise() ? vectorAt(normals.solve(Float64Array.from(right))) : [0, 0, 0];
   return { positionM: add(positionM, stepM), misfitM: median(misfitsM), stepM: norm(stepM) };
 }
 

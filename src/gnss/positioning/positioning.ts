@@ -41,7 +41,9 @@ function fitClock({ unknowns, values }: Adjustment, { expectedM2, factors }: Err
   const clockM = new Float64Array(cells.length).fill(Number.NaN);
   const clockVarianceM2 = new Float64Array(cells.length);
   const residualM = new Float64Array(count);
-  let [sumM2, sumSquares, rowCount] = [0, 0, 0];
+  let sumM2 = 0;
+  let sumSquares = 0;
+  let rowCount = 0;
   for (let index = 0; index < cells.length; index++) {
     const cell = cells[index];
     let sumM = 0;

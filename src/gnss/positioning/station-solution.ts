@@ -1,5 +1,5 @@
 import { unixToGpsS } from "../../earth/time-scales.js";
-import { add, norm, scale, subtract } from "../../earth/vector.js";
+import { add, norm, scale, subtract, vectorAt } from "../../earth/vector.js";
 import { InputError } from "../../errors.js";
 import type { Setup } from "../../formats/rinex/observation-header.js";
 import type { ProductGrade } from "../../schemas/products.js";
@@ -101,7 +101,7 @@ function modelRanges(inputs: Inputs, setup: Setup, systems: GnssSystem[] | undef
   return new RangeModel(sightings, rough, catalogue, findEquipment(products, catalogue, setup, rough, findings));
 }
 
-const shiftOf = ({ values, unknowns }: Adjustment) => [...values.subarray(unknowns.position)];
+const shiftOf = ({ values, unknowns }: Adjustment) => vectorAt(values, unknowns.position);
 
 /**
  * From the files' contents to the station's position, clock and zenith delay.

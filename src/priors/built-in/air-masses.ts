@@ -2,7 +2,8 @@ import { locate } from "../../atmosphere/interpolation.js";
 import { PRESSURE_AT, STATE_SIZE } from "../../atmosphere/levels.js";
 import { groundDistanceM } from "../../earth/ellipsoid.js";
 import { daysApartInYear, YEAR_DAYS } from "../../earth/iso-time.js";
-import { addAt, dotAt, zeros } from "../../inversion/dense.js";
+import { addAt, addRows, type Matrix, recycled, row, zeros } from "../../inversion/dense.js";
+import { addProducts } from "../../inversion/products.js";
 import type { Moments } from "../moments.js";
 
 export interface Home {
@@ -46,6 +47,7 @@ const LEAST_WEIGHT = 0.002;
 /** At home, a site's own air outweighs all other air by these odds. They fall with distance, rise and days, and are nil far away. */
 const HOME = { odds: 3, reachM: 75_000, riseM: 250, days: 25, farDeg: 8 };
 const TRIANGLE_SIZE = (STATE_SIZE * (STATE_SIZE + 1)) / 2;
+const [FACTOR_ROOM, MOMENT_ROOM] = [zeros(STATE_SIZE + 1, STATE_SIZE), zeros(STATE_SIZE, STATE_SIZE)];
 
 function closeness(value: number | undefined, [mean, sigma]: [number, number], reach: number): number {
   if (value === undefined) return 0;
@@ -64,11 +66,14 @@ export function weightsOf(logs: number[]): number[] {
 /** The air masses, and the moments of their mixtures. */
 export class AirMasses {
   private readonly means: Float64Array[];
-  private readonly secondMoments: Float64Array[] = [];
+  /** A row for each air mass, filled when it is first needed: the lower triangle of its covariance plus the square of its mean. */
+  private readonly secondMoments: Matrix;
+  private readonly unpacked = new Set<number>();
   private readonly blended = new Float64Array(TRIANGLE_SIZE);
 
   constructor(readonly table: AirMassTable) {
     this.means = table.airMasses.map(({ mean }) => Float64Array.from([...mean, 0]));
+    this.secondMoments = zeros(table.airMasses.length, TRIANGLE_SIZE);
   }
 
   logFrequencies(latitudeDeg: number, dayOfYear: number): number[] {
@@ -119,7 +124,9 @@ export class AirMasses {
 
   /** The moments of a mixture. */
   moments(weights: number[]): Moments {
-    const [mean, packed] = [this.mean(weights), this.blendSecondMoments(weights)];
+    for (const [i, weight] of weights.entries()) if (weight && !this.unpacked.has(i)) this.unpack(i);
+    const [mean, packed] = [this.mean(weights), this.blended.fill(0)];
+    addRows(packed, 0, Float64Array.from(weights), weights.length, this.secondMoments);
     const covariance = zeros(STATE_SIZE, STATE_SIZE);
     const { data } = covariance;
     for (let a = 0, at = 0; a < STATE_SIZE; a++) {
@@ -129,31 +136,17 @@ export class AirMasses {
     return { mean, covariance };
   }
 
-  /** The lower triangle, row after row, of a mixture's covariance plus the square of its mean. It holds until the next call. */
-  private blendSecondMoments(weights: number[]): Float64Array {
-    const chosen = [...weights.keys()].filter((i) => weights[i]);
-    const packed = this.blended.fill(0);
-    for (let c = 0; c < chosen.length; c += 4) {
-      // Four at a time, as in `addRows`; a short last group repeats one with no weight.
-      const [a, b, d, e] = [0, 1, 2, 3].map((k) => this.secondMoment(chosen[c + k] ?? chosen[c]));
-      const [u, v, w, x] = [0, 1, 2, 3].map((k) => weights[chosen[c + k]] ?? 0);
-      for (let j = 0; j < TRIANGLE_SIZE; j++) packed[j] += u * a[j] + v * b[j] + w * d[j] + x * e[j];
-    }
-    return packed;
-  }
-
-  /** The same of one air mass. */
-  private secondMoment(i: number): Float64Array {
-    if (!this.secondMoments[i]) {
-      const { factor, sigma } = this.table.airMasses[i];
-      const mean = this.means[i];
-      const lower = factor.map((values, a) => Float64Array.from(values, (value) => (value * sigma[a]) / 1000));
-      const packed = new Float64Array(TRIANGLE_SIZE);
-      for (let a = 0, at = 0; a < STATE_SIZE; a++) {
-        for (let b = 0; b <= a; b++) packed[at++] = dotAt(lower[a], 0, lower[b], 0, b + 1) + mean[a] * mean[b];
-      }
-      this.secondMoments[i] = packed;
-    }
-    return this.secondMoments[i];
+  private unpack(i: number): void {
+    const { factor, sigma } = this.table.airMasses[i];
+    const lower = recycled(FACTOR_ROOM, STATE_SIZE + 1, STATE_SIZE);
+    // With the factor's columns and the mean as rows, the second moment is one product.
+    for (let a = 0; a < STATE_SIZE; a++)
+      for (let b = 0; b <= a; b++) lower.data[b * STATE_SIZE + a] = (factor[a][b] * sigma[a]) / 1000;
+    lower.data.set(this.means[i], STATE_SIZE ** 2);
+    const whole = recycled(MOMENT_ROOM, STATE_SIZE, STATE_SIZE);
+    addProducts(whole, 1, lower, lower);
+    const packed = row(this.secondMoments, i);
+    for (let a = 0; a < STATE_SIZE; a++) packed.set(row(whole, a).subarray(0, a + 1), (a * (a + 1)) / 2);
+    this.unpacked.add(i);
   }
 }
