@@ -73,12 +73,15 @@ function measureSpeed(gnssDir, scratch) {
     row("rnx2rtkp: GPS, positioning only, plain files", rtklib, rtklib, "");
     row("raysonde rinex: three systems, packed files", all, rtklib, "(target at most 1×, 300 MB)");
     row("The same from the navigation file alone", broadcast, rtklib, "");
-    const [day, tenDays] = JSON.parse(spawnSync(process.execPath, [WARM_SERIES, seriesFile]).stdout).map((seconds) => ({
-      seconds,
-    }));
+    const [day, tenDays, jumping] = JSON.parse(spawnSync(process.execPath, [WARM_SERIES, seriesFile]).stdout).map(
+      (seconds) => ({
+        seconds,
+      }),
+    );
     row(`The series alone, ${series.passes.length} passes, in a worker`, day, rtklib, "(target at most 0.33×)");
     row("The same as a whole `raysonde series`", command, rtklib, "");
     row("Ten such days, in a worker, against one", tenDays, day, "(target at most 12×)");
+    row("The same with a jump in the air at midnights", jumping, day, "(target at most 12×)");
   }
 
   const { header, epochs } = readRecording(packed(/crx/), "G");

@@ -1,12 +1,20 @@
-// Prints the seconds that a process which has solved a series before takes for it, and for ten such days.
+// Prints the seconds that a process which has solved a series before takes for it, for ten such days that join
+// smoothly, and for ten whose air jumps at each midnight.
 import { readFileSync } from "node:fs";
 import { median } from "../dist/inversion/statistics.js";
 import { retrieveSeries } from "../dist/retrieval/series.js";
 
-function repeatDays({ station, passes, zenithDelays, gradients }, count) {
+/** With `joined`, every other day runs backwards, and so begins with the air that ended the day before. */
+function repeatDays({ station, passes, zenithDelays, gradients }, count, joined) {
+  const bothEndsMs = Date.parse(zenithDelays[0].time) + Date.parse(zenithDelays.at(-1).time);
   const each = (make) => Array.from({ length: count }, (_, back) => make(back)).flat();
-  const moved = (rows, back) =>
-    rows.map((row) => ({ ...row, time: new Date(Date.parse(row.time) - back * 86_400_000).toISOString() }));
+  const moved = (rows, back) => {
+    const runsBackwards = joined && back % 2 === 1;
+    return (runsBackwards ? rows.toReversed() : rows).map((row) => {
+      const timeMs = runsBackwards ? bothEndsMs - Date.parse(row.time) : Date.parse(row.time);
+      return { ...row, time: new Date(timeMs - back * 86_400_000).toISOString() };
+    });
+  };
   return {
     station,
     passes: each((back) => passes.map((pass) => ({ ...pass, observations: moved(pass.observations, back) }))),
@@ -25,4 +33,5 @@ function medianS(series, count) {
 }
 
 const day = JSON.parse(readFileSync(process.argv[2], "utf8"));
-console.log(JSON.stringify([medianS(day, 6), medianS(repeatDays(day, 10), 3)]));
+const tenDaysS = (joined) => medianS(repeatDays(day, 10, joined), 3);
+console.log(JSON.stringify([medianS(day, 6), tenDaysS(true), tenDaysS(false)]));
