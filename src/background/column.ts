@@ -10,6 +10,7 @@ import {
   virtualTemperatureK,
 } from "../atmosphere/moist-air.js";
 import { altitudeScale } from "../earth/gravity.js";
+import { rounded } from "../inversion/statistics.js";
 import type { Station } from "../schemas/fields.js";
 
 /** Air is made up below the lowest level for no deeper than this. */
@@ -92,8 +93,6 @@ export function refractivityAt({ levels }: Column, geopotentialM: number[]): num
     return refractivity(level.pressureHpa, level.temperatureK, vaporHpa(level));
   });
 }
-
-export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) || 0;
 
 /** The profile and pressure of a background. */
 export function profileOf({ latitudeDeg, altitudeM }: Station, { levels }: Column) {

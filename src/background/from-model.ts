@@ -1,9 +1,10 @@
 import { SECONDS_PER_DAY } from "../earth/constants.js";
 import { formatUnix } from "../earth/time-scales.js";
 import type { ModelStep } from "../formats/models/index.js";
+import { rounded } from "../inversion/statistics.js";
 import type { TimedBackground } from "../schemas/background.js";
 import type { Station } from "../schemas/fields.js";
-import { type Column, columnAbove, profileOf, refractivityAt, rounded } from "./column.js";
+import { type Column, columnAbove, profileOf, refractivityAt } from "./column.js";
 import type { Stencil, Stencils } from "./stencil.js";
 
 function columnAt(station: Station, { levels }: ModelStep, { nodes, weights }: Stencil): Column | string {

@@ -1,13 +1,14 @@
 import { LEVELS_M, MOIST_COUNT, MOIST_LEVELS_M } from "../atmosphere/levels.js";
 import { groundDistanceM } from "../earth/ellipsoid.js";
 import { altitudeScale } from "../earth/gravity.js";
+import { rounded } from "../inversion/statistics.js";
 import { airFromRelative, standardGrid } from "../priors/moments.js";
 import { climateAloft } from "../priors/prior.js";
 import { sampleSounding, toSounding } from "../priors/sounding.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { TimedBackground } from "../schemas/background.js";
 import type { Station } from "../schemas/fields.js";
-import { columnAbove, profileOf, rounded } from "./column.js";
+import { columnAbove, profileOf } from "./column.js";
 
 export const FURTHEST_SONDE_KM = 200;
 /** Taken for a sonde whose file does not say where it rose. */

@@ -28,3 +28,6 @@ export function reducedChiSquareLimit(degreesOfFreedom: number, sigmas: number):
   const variance = 2 / (9 * Math.max(degreesOfFreedom, 1));
   return (1 - variance + sigmas * Math.sqrt(variance)) ** 3;
 }
+
+/** Never -0, which JSON would not give back. */
+export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;

@@ -2,6 +2,7 @@
 
 import type { Span } from "../earth/iso-time.js";
 import { parseTimeS } from "../earth/iso-time.js";
+import { rounded } from "../inversion/statistics.js";
 import { gradeOf } from "../retrieval/flags.js";
 import { PRODUCT_GRADES } from "../schemas/products.js";
 import type { SeriesWindow } from "../schemas/series.js";
@@ -26,10 +27,10 @@ function rowsIn<T extends { time: string[] }>(table: T, { fromUnixS, untilUnixS 
 const DECIMALS = new Map(Object.entries({ elevationDeg: 3, azimuthDeg: 2, residual: 4, totalM: 4, totalSigmaM: 4 }));
 
 /** The passes' rows are most of a window's bytes, and a service keeps thousands of windows a day. */
-function rounded<T extends object>(pass: T): T {
+function shortened<T extends object>(pass: T): T {
   const columns = Object.entries(pass).map(([name, column]) => {
     const decimals = DECIMALS.get(name);
-    return [name, decimals ? column?.map((value: number) => Number(value.toFixed(decimals))) : column];
+    return [name, decimals ? column?.map((value: number) => rounded(value, decimals)) : column];
   });
   return Object.fromEntries(columns);
 }
@@ -45,10 +46,10 @@ export function windowsOf(
     return {
       ...window,
       positioning,
-      diagnostics: { ...window.diagnostics, passes: window.diagnostics.passes.map(rounded) },
+      diagnostics: { ...window.diagnostics, passes: window.diagnostics.passes.map(shortened) },
       quality: gradeOf([...own, ...flags]),
       zenithDelay: rowsIn(zenithDelay, span),
-      slantDelays: slantDelays.map((pass) => rounded(rowsIn(pass, span))).filter(({ time }) => time.length > 0),
+      slantDelays: slantDelays.map((pass) => shortened(rowsIn(pass, span))).filter(({ time }) => time.length > 0),
     };
   });
 }

@@ -1,6 +1,6 @@
 import { formatUtc } from "../../earth/time-scales.js";
 import { norm } from "../../earth/vector.js";
-import { median, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
+import { median, rounded, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
 import type { ExcessPathPass } from "../../schemas/passes.js";
 import type { LowPass } from "../../schemas/rinex.js";
 import { PASS_S, type Solution } from "../positioning/positioning.js";
@@ -27,8 +27,6 @@ export interface Leg {
   rows: number[];
   summary: LowPass;
 }
-
-const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals));
 
 /** White noise as the fourth differences show it: they hold next to nothing of the air's smooth delay. */
 function noiseM(pathsM: number[]): number {
