@@ -45,6 +45,7 @@ export function solveFrames(
   // A single window costs next to nothing to carry through every sweep; many are better asked for once.
   const carried = field.timeline.onlyS === undefined ? [] : probes;
   const { sweep: last, iterations } = solveField(field, carried, maxIterations);
+  // Nothing has changed since the last sweep, so its fits serve, and are not worked out again.
   const sweep = carried === probes ? last : { ...last, answers: field.sweep([...probes, ...others()]).answers };
   const withoutPasses = field.sweepWithoutPasses(probes);
   const shares = frames.map(({ holds, timesS }, i) => ({
