@@ -1,6 +1,6 @@
 import { formatUtc } from "../../earth/time-scales.js";
 import { norm } from "../../earth/vector.js";
-import { median, rounded, SIGMA_PER_MEDIAN_SIZE } from "../../inversion/statistics.js";
+import { clamp, robustSigma, rounded } from "../../inversion/statistics.js";
 import type { ExcessPathPass } from "../../schemas/passes.js";
 import type { LowPass } from "../../schemas/rinex.js";
 import { PASS_S, type Solution } from "../positioning/positioning.js";
@@ -30,10 +30,10 @@ export interface Leg {
 
 /** White noise as the fourth differences show it: they hold next to nothing of the air's smooth delay. */
 function noiseM(pathsM: number[]): number {
-  const sizesM = pathsM
+  const differencesM = pathsM
     .slice(4)
-    .map((lastM, i) => Math.abs(pathsM[i] - 4 * pathsM[i + 1] + 6 * pathsM[i + 2] - 4 * pathsM[i + 3] + lastM));
-  return Math.min(Math.max(LEAST_NOISE_M, (SIGMA_PER_MEDIAN_SIZE * median(sizesM)) / Math.sqrt(70)), MOST_NOISE_M);
+    .map((lastM, i) => pathsM[i] - 4 * pathsM[i + 1] + 6 * pathsM[i + 2] - 4 * pathsM[i + 3] + lastM);
+  return clamp(robustSigma(differencesM) / Math.sqrt(70), LEAST_NOISE_M, MOST_NOISE_M);
 }
 
 /** The sightings below 10°, cut into passes whose excess path the positioning has laid bare. */
