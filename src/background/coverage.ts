@@ -1,11 +1,13 @@
 // In words, what files cover.
+
 import { formatUnix } from "../earth/time-scales.js";
 import type { Model } from "../formats/models/index.js";
+import { rounded } from "../inversion/statistics.js";
 import { readableTime } from "../wording/text.js";
 import { eastOfDeg, type Place } from "./stencil.js";
 
 const degrees = (value: number, [plus, minus]: string): string =>
-  `${Number(Math.abs(value).toFixed(2))}° ${value < 0 ? minus : plus}`;
+  `${rounded(Math.abs(value), 2)}° ${value < 0 ? minus : plus}`;
 
 export const placeWords = ({ latitudeDeg, longitudeDeg }: Place): string =>
   `${degrees(latitudeDeg, "NS")}, ${degrees(eastOfDeg(longitudeDeg, 0), "EW")}`;

@@ -31,3 +31,5 @@ export function reducedChiSquareLimit(degreesOfFreedom: number, sigmas: number):
 
 /** Never -0, which JSON would not give back. */
 export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
+
+export const significant = (value: number, digits: number): number => Number(value.toPrecision(digits));

@@ -1,4 +1,5 @@
 import * as Plot from "@observablehq/plot";
+import { significant } from "../inversion/statistics.js";
 import { skippedAscentCount } from "../priors/skipped.js";
 import type { ExperimentResult, ExperimentRun } from "../schemas/experiment.js";
 import { HUMIDITY_WORDS } from "../wording/result.js";
@@ -80,7 +81,7 @@ function waterPanel({ runs, firstGuess, variability }: ExperimentResult, series:
         label: "Noise of the excess path (m, logarithmic)",
         domain: [places[0] - 0.2, places[places.length - 1] + 0.2],
         ticks: places.filter((_, i) => places.length <= 6 || i % 2 === 0),
-        tickFormat: (place: number) => String(Number((10 ** place).toPrecision(3))),
+        tickFormat: (place: number) => String(significant(10 ** place, 3)),
       },
       y: { label: "RMS error of precipitable water (mm)", domain: [0, 1.05 * greatest || 1], nice: true },
       marks: [

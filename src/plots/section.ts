@@ -1,6 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { interpolate } from "../atmosphere/interpolation.js";
 import { extent } from "../formats/table/numbers.js";
+import { significant } from "../inversion/statistics.js";
 import type { SeriesWindow } from "../schemas/series.js";
 import { withSigma } from "../wording/text.js";
 import { assumedLevels } from "./curves.js";
@@ -35,7 +36,7 @@ function roundStep(least: number): number {
 }
 
 function classes(multiples: number[], step: number, scheme: Plot.ColorScheme): Classes {
-  const bounds = multiples.map((multiple) => Number((multiple * step).toPrecision(3)));
+  const bounds = multiples.map((multiple) => significant(multiple * step, 3));
   const scale = Plot.scale({ color: { type: "threshold", domain: bounds, scheme } });
   return { bounds, colors: [...(scale.range ?? [])] };
 }

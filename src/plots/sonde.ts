@@ -2,6 +2,7 @@ import { interpolate } from "../atmosphere/interpolation.js";
 import { specificHumidityGPerKg } from "../atmosphere/moist-air.js";
 import { groundDistanceM } from "../earth/ellipsoid.js";
 import { altitudeScale } from "../earth/gravity.js";
+import { rounded } from "../inversion/statistics.js";
 import type { Ascent } from "../schemas/ascent.js";
 import type { Station } from "../schemas/fields.js";
 import { printable, readableTime } from "../wording/text.js";
@@ -36,7 +37,7 @@ export function sondeOffset(ascent: Ascent, profile: { station: Station; time: s
   const isPlaced = latitudeDeg !== undefined && longitudeDeg !== undefined;
   const distanceKm = isPlaced ? groundDistanceM({ latitudeDeg, longitudeDeg }, profile.station) / 1000 : undefined;
   const laterH = time ? (Date.parse(time) - Date.parse(profile.time)) / HOUR_MS : undefined;
-  const span = (hours: number) => (hours < 48 ? `${Number(hours.toFixed(1))} h` : `${Math.round(hours / 24)} days`);
+  const span = (hours: number) => (hours < 48 ? `${rounded(hours, 1)} h` : `${Math.round(hours / 24)} days`);
   const parts = [
     station && printable(station),
     time ? readableTime(time) : "with no date",

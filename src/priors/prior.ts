@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { LEVELS_M, MOIST_COUNT, PRESSURE_AT } from "../atmosphere/levels.js";
 import { dayOfYear, utcDate } from "../earth/iso-time.js";
 import { InputError, LimitError } from "../errors.js";
-import { mean } from "../inversion/statistics.js";
+import { mean, rounded, significant } from "../inversion/statistics.js";
 import { Ascent, MOST_ASCENTS, type SkippedAscents } from "../schemas/ascent.js";
 import { check } from "../schemas/check.js";
 import { PriorName } from "../schemas/fields.js";
@@ -56,7 +56,7 @@ function toMember(sounding: Sounding, groundAltitudeM: number): PriorMember {
     ...(ascent.time && { date: utcDate(ascent.time) }),
     temperatureTopM: Math.round(temperature.heightM[temperature.heightM.length - 1]),
     humidityTopM: Math.round(humidity.heightM[humidity.heightM.length - 1]),
-    state: Array.from(state, (x) => Number(x.toPrecision(x < 100 ? 4 : 5))),
+    state: Array.from(state, (x) => significant(x, x < 100 ? 4 : 5)),
   };
 }
 
@@ -93,14 +93,14 @@ export function assemblePrior(name: string, soundings: Sounding[], skipped: Skip
   const altitudeM = Math.round(mean(soundings.map((sounding) => sounding.altitudeM)));
   const members = soundings.map((sounding) => toMember(sounding, altitudeM));
   const latitudesDeg = soundings.flatMap(({ ascent }) => ascent.latitudeDeg ?? []);
-  const site = { ...(latitudesDeg.length > 0 && { latitudeDeg: Number(mean(latitudesDeg).toFixed(3)) }), altitudeM };
+  const site = { ...(latitudesDeg.length > 0 && { latitudeDeg: rounded(mean(latitudesDeg), 3) }), altitudeM };
   const ascentsByMonth = new Array<number>(12).fill(0);
   for (const { date } of members) if (date) ascentsByMonth[new Date(date).getUTCMonth()]++;
   const sites = new Map(
     soundings.flatMap(({ ascent: { latitudeDeg, longitudeDeg } }) => {
       if (latitudeDeg === undefined || longitudeDeg === undefined) return [];
-      const rounded = { latitudeDeg: Math.round(latitudeDeg) || 0, longitudeDeg: Math.round(longitudeDeg) || 0 };
-      return [[JSON.stringify(rounded), rounded]];
+      const place = { latitudeDeg: Math.round(latitudeDeg) || 0, longitudeDeg: Math.round(longitudeDeg) || 0 };
+      return [[JSON.stringify(place), place]];
     }),
   );
   const digest = createHash("sha256")

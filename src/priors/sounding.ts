@@ -8,7 +8,7 @@ import {
   virtualTemperatureK,
 } from "../atmosphere/moist-air.js";
 import { altitudeScale } from "../earth/gravity.js";
-import { clamp, median } from "../inversion/statistics.js";
+import { clamp, median, rounded } from "../inversion/statistics.js";
 import type { Ascent, SkippedAscents } from "../schemas/ascent.js";
 import { ascentLabel, sources, tallySkipped } from "./skipped.js";
 
@@ -70,7 +70,7 @@ export function withGeometricAltitudes(ascent: Ascent): Ascent {
   return {
     ...ascent,
     altitudeKind: "geometric",
-    altitudeM: levels.map(({ geopotentialM }) => Number(toGeometricM(geopotentialM).toFixed(1))),
+    altitudeM: levels.map(({ geopotentialM }) => rounded(toGeometricM(geopotentialM), 1)),
     pressureHpa: levels.map(({ pressureHpa }) => pressureHpa),
     temperatureK: levels.map(({ temperatureK }) => temperatureK),
     vaporPressureHpa: levels.map(({ vaporPressureHpa }) => vaporPressureHpa),

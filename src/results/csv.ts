@@ -1,4 +1,5 @@
 import { isoUtc } from "../earth/iso-time.js";
+import { rounded } from "../inversion/statistics.js";
 import type { ExperimentResult } from "../schemas/experiment.js";
 import type { SimulationResult } from "../schemas/simulation.js";
 import type { Statistic, VerificationResult } from "../schemas/verification.js";
@@ -43,7 +44,7 @@ export function profilesCsv(results: Window[]): string {
     return result.profile.heightM.map((heightM, i) => [
       ...labels,
       heightM,
-      Number((altitudeM + heightM).toFixed(3)),
+      rounded(altitudeM + heightM, 3),
       ...values.map((value) => (Array.isArray(value) ? value[i] : value)),
       result.productGrade,
     ]);

@@ -1,3 +1,4 @@
+import { significant } from "../inversion/statistics.js";
 import type { Flag, Quality } from "../schemas/retrieval-result.js";
 import { tidy } from "./tidy.js";
 
@@ -8,8 +9,8 @@ export function above(code: string, value: number, thresholds: Thresholds, findi
   for (const effect of ["rejected", "degraded", "note"] as const) {
     const threshold = thresholds[effect];
     if (threshold === undefined || value <= threshold) continue;
-    const limit = threshold ? ` The limit is ${Number(threshold.toPrecision(3))}.` : "";
-    const detail = finding.replace("#", String(Number.isInteger(value) ? value : Number(value.toPrecision(3)))) + limit;
+    const limit = threshold ? ` The limit is ${significant(threshold, 3)}.` : "";
+    const detail = finding.replace("#", String(Number.isInteger(value) ? value : significant(value, 3))) + limit;
     return [{ code, effect, detail, value: tidy(value), threshold: tidy(threshold) }];
   }
   return [];

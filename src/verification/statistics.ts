@@ -1,19 +1,19 @@
-import { mean, rms } from "../inversion/statistics.js";
+import { mean, rms, significant } from "../inversion/statistics.js";
 import { LAYER_TOP_M, type Scores, type Statistic, type Statistics } from "../schemas/verification.js";
 import type { Difference, Differences } from "./compare.js";
 
-export const rounded = (value: number): number => Number(value.toPrecision(4));
+export const fourFigures = (value: number): number => significant(value, 4);
 
 export function statisticsOf(differences: Difference[]): Statistics {
   const errors = differences.map(({ error }) => error);
   const withinPct = (times: number) =>
     100 * mean(differences.map(({ error, sigma }) => Number(Math.abs(error) <= times * sigma)));
   return {
-    bias: rounded(mean(errors)),
-    rms: rounded(rms(errors)),
-    statedSigma: rounded(rms(differences.map(({ sigma }) => sigma))),
-    withinOneSigmaPct: rounded(withinPct(1)),
-    withinTwoSigmaPct: rounded(withinPct(2)),
+    bias: fourFigures(mean(errors)),
+    rms: fourFigures(rms(errors)),
+    statedSigma: fourFigures(rms(differences.map(({ sigma }) => sigma))),
+    withinOneSigmaPct: fourFigures(withinPct(1)),
+    withinTwoSigmaPct: fourFigures(withinPct(2)),
   };
 }
 

@@ -21,7 +21,7 @@ import { counted } from "../wording/text.js";
 import { type Differences, differencesOf, type Truth, truthOf } from "./compare.js";
 import { type Miss, type Pair, type Timeline, timelinesOf } from "./match.js";
 import { profilesOf, type Values, valuesOf } from "./profiles.js";
-import { inLayer, rounded, scoresOf, statisticsOf } from "./statistics.js";
+import { fourFigures, inLayer, scoresOf, statisticsOf } from "./statistics.js";
 
 const MOST_PAIRS = 20_000;
 /** The RMS of fewer is uncertain by more than an eighth. */
@@ -114,9 +114,9 @@ function matchOf({ profile, sounding, offsetS, distanceKm, truth }: Compared, es
     station: profile.station,
     time: profile.time,
     grade: profile.quality.grade,
-    sonde: { ...(station && { station }), time, precipitableWaterMm: rounded(truth.precipitableWaterMm) },
+    sonde: { ...(station && { station }), time, precipitableWaterMm: fourFigures(truth.precipitableWaterMm) },
     offsetS,
-    ...(distanceKm !== undefined && { distanceKm: rounded(distanceKm) }),
+    ...(distanceKm !== undefined && { distanceKm: fourFigures(distanceKm) }),
     estimates,
   };
 }

@@ -1,5 +1,6 @@
 import { ZERO_CELSIUS_K } from "../atmosphere/moist-air.js";
 import { isoUtc } from "../earth/iso-time.js";
+import { significant } from "../inversion/statistics.js";
 
 /** Users' text without the characters that steer a terminal or that XML forbids. */
 export const printable = (text: string): string =>
@@ -19,4 +20,4 @@ export const withSigma = (value: number, sigma: number, decimals: number, sigmaW
 export const celsius = (temperatureK: number): string => (temperatureK - ZERO_CELSIUS_K).toFixed(1);
 
 export const readableLength = (lengthM: number): string =>
-  Math.abs(lengthM) < 1 ? `${Number((lengthM * 100).toPrecision(3))} cm` : `${Number(lengthM.toPrecision(3))} m`;
+  Math.abs(lengthM) < 1 ? `${significant(lengthM * 100, 3)} cm` : `${significant(lengthM, 3)} m`;

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { MS_PER_DAY } from "../../earth/constants.js";
 import { readKeys } from "../../http/access.js";
+import { significant } from "../../inversion/statistics.js";
 import { WARNING_SHARE } from "../../jobs/redis/capacity.js";
 import { checkDatabase } from "../../jobs/redis/connection.js";
 import { preparePrivateServer } from "../../jobs/redis/private-server.js";
@@ -30,7 +31,7 @@ Raysonde is ready at ${url}
   Run an example and see its profile   ${url}/
   Try every route                      ${url}/docs
   From another terminal                curl${key} -H 'Prefer: wait=30' --data-binary '@${file}' ${url}/v1/retrievals
-Results are kept for ${Number((retentionMs / MS_PER_DAY).toPrecision(3))} days in ${redis.url ? "the Redis at REDIS_URL" : dataDir}. Ctrl-C stops it.
+Results are kept for ${significant(retentionMs / MS_PER_DAY, 3)} days in ${redis.url ? "the Redis at REDIS_URL" : dataDir}. Ctrl-C stops it.
 `;
 }
 

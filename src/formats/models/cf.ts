@@ -1,8 +1,10 @@
 // A model in netCDF, by the CF conventions: on any grid that names the latitude and longitude of its nodes.
+
 import { createHash } from "node:crypto";
 import { ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
 import { STANDARD_GRAVITY_M_PER_S2 } from "../../earth/gravity.js";
 import { InputError, LimitError } from "../../errors.js";
+import { significant } from "../../inversion/statistics.js";
 import { type Netcdf, type NetcdfVariable, readNetcdf } from "../netcdf/index.js";
 import { sizeOf } from "../netcdf/stored.js";
 import { cfClock } from "../netcdf/time.js";
@@ -201,7 +203,7 @@ export function readCf(bytes: Uint8Array, sink: FieldSink): boolean {
         times.run && clockOf(times.run),
       ];
       for (const indices of indicesOf(shape.slice(0, split))) {
-        const pressureHpa = Number((pressureAt(indices) * (HPA_PER_UNIT[unitsOf(pressure)] ?? 1)).toPrecision(6));
+        const pressureHpa = significant(pressureAt(indices) * (HPA_PER_UNIT[unitsOf(pressure)] ?? 1), 6);
         const header = {
           grid,
           quantity,

@@ -1,4 +1,5 @@
 import { InputError, LimitError } from "../../errors.js";
+import { significant } from "../../inversion/statistics.js";
 import { type Netcdf, type NetcdfVariable, readNetcdf } from "../netcdf/index.js";
 import { cfClock } from "../netcdf/time.js";
 import { hasColumn } from "../table/columns.js";
@@ -53,7 +54,7 @@ function readFile(file: Netcdf, onDamage: OnDamage): Report[] {
       shape.length === 2 && variable.dimensions[0] === dimensions[0] ? variable.read(ascent) : variable.read();
     const values = Array.from(columns.values(), read);
     // Seven digits are all that a float holds.
-    const cell = (list: Float64Array, row: number) => String(Number(list[list.length > 1 ? row : 0].toPrecision(7)));
+    const cell = (list: Float64Array, row: number) => String(significant(list[list.length > 1 ? row : 0], 7));
     const rows = Array.from({ length: rowCount }, (_, row) => ({
       line: 0,
       cells: values.map((list) => cell(list, row)),

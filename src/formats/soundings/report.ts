@@ -1,6 +1,7 @@
 import { HYDROSTATIC_K_PER_M, thicknessM } from "../../atmosphere/hydrostatics.js";
 import { specificHumidityGPerKg, virtualTemperatureK } from "../../atmosphere/moist-air.js";
 import { isoUtc } from "../../earth/iso-time.js";
+import { significant } from "../../inversion/statistics.js";
 import { type Ascent, MOST_LEVELS } from "../../schemas/ascent.js";
 import type { OnDamage } from "../table/table.js";
 import type { Level } from "./level.js";
@@ -43,7 +44,7 @@ function mean(levels: Level[], key: Exclude<keyof Level, "line">): number | null
   const values = levels.map((level) => level[key]).filter((value) => value !== null);
   if (!values.length) return null;
   // Far finer than any sonde, and free of the dust that converting units leaves.
-  return Number((values.reduce((sum, value) => sum + value) / values.length).toPrecision(7));
+  return significant(values.reduce((sum, value) => sum + value) / values.length, 7);
 }
 
 /** One level for each pressure, from the ground up. */

@@ -1,5 +1,6 @@
 import { RAD_PER_DEG } from "../../earth/constants.js";
 import { InputError } from "../../errors.js";
+import { rounded } from "../../inversion/statistics.js";
 import { isBlank } from "../table/cells.js";
 import { type ColumnKind, cellsOf, DEGREES, findColumn, hasColumn } from "../table/columns.js";
 import { type OnDamage, readTables, type Table } from "../table/table.js";
@@ -89,7 +90,7 @@ export function reportsOf(table: Table): Report[] {
   const [latitude, longitude, ground] = [LATITUDE, LONGITUDE, GROUND].map((kind) => extraColumn(table, kind));
   const scaled = (column: typeof ground, row: number) => {
     const value = column?.values[row] ?? undefined;
-    return value && Number((value * (column?.unit ?? 1)).toFixed(6));
+    return value && rounded(value * (column?.unit ?? 1), 6);
   };
   const positionAt = (row: number) => ({ latitudeDeg: scaled(latitude, row), longitudeDeg: scaled(longitude, row) });
   const isGeometric = /^(geometric|gps)/.test(findColumn(table, ALTITUDE)?.name ?? "");

@@ -1,3 +1,4 @@
+import { rounded } from "../../inversion/statistics.js";
 import type { OnDamage } from "../table/table.js";
 import { parseTime } from "../table/times.js";
 import { monthNumber, shortTimeMs, utcMs } from "../text/calendar.js";
@@ -53,7 +54,7 @@ function angleDeg(found?: RegExpExecArray): number | undefined {
   if (!found) return undefined;
   const [, degrees, minutes = "0", seconds = "0", side = ""] = found;
   const size = Math.abs(toNumber(degrees)) + Number(minutes) / 60 + Number(seconds) / 3600;
-  return Number((/^[sw]/i.test(side) || /^[-−]/.test(degrees) ? -size : size).toFixed(6));
+  return rounded(/^[sw]/i.test(side) || /^[-−]/.test(degrees) ? -size : size, 6);
 }
 
 function positionOf(lines: Line[]): Launch {

@@ -1,6 +1,8 @@
 // What one solution of a station hands on to the next.
+
 import { SECONDS_PER_DAY } from "../../earth/constants.js";
 import { add, subtract } from "../../earth/vector.js";
+import { rounded } from "../../inversion/statistics.js";
 import { fromEastNorthUp, toEastNorthUp } from "../site.js";
 import type { Adjustment } from "./adjustment.js";
 import { type Constraint, LOADING_SIGMAS_M, lastingConstraints, near, WET_DELAY } from "./constraints.js";
@@ -72,7 +74,7 @@ export function knowledgeOf(
     if (file || at < 0) continue;
     const sigmasM = [at, at + 1].map(whitened).map((column) => Math.sqrt(covariance(column, column)));
     const entry = [offsetM[0] + values[at], offsetM[2] + values[at + 1], ...sigmasM];
-    offsetsM[sightings.tracks[track].satellite] = entry.map((valueM) => Number(valueM.toFixed(4)));
+    offsetsM[sightings.tracks[track].satellite] = entry.map((valueM) => rounded(valueM, 4));
   }
   return {
     unixS,

@@ -1,8 +1,10 @@
 // A body as a stream: counted as it arrives and as it unpacks, and stopped at the first limit that it passes.
+
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { FastifyRequest } from "fastify";
 import { InputError, LimitError } from "../../errors.js";
+import { rounded } from "../../inversion/statistics.js";
 import { ProblemError } from "../../jobs/problems.js";
 import { MB } from "../../jobs/settings.js";
 import type { Claim } from "../memory.js";
@@ -14,7 +16,7 @@ export const STREAM_BYTES = 128 * 1024;
 type Chunks = AsyncIterable<Buffer>;
 
 const tooLarge = (what: string, mostBytes: number) =>
-  new LimitError(`The body ${what} than the limit of ${Number((mostBytes / MB).toFixed(3))} MB. Send it in parts.`);
+  new LimitError(`The body ${what} than the limit of ${rounded(mostBytes / MB, 3)} MB. Send it in parts.`);
 
 function isGzipped({ headers }: FastifyRequest): boolean {
   const encoding = headers["content-encoding"]?.trim().toLowerCase() || "identity";

@@ -1,5 +1,5 @@
 // Readings that the air of this place does not have: fill values, wrong units, a pressure reduced to sea level.
-import { clamp, median } from "../../inversion/statistics.js";
+import { clamp, median, rounded } from "../../inversion/statistics.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { Compare, Expected } from "./expectation.js";
 import { amount, type Fault, isFill, type Reading, SENSORS, type Sensor, shown } from "./sensors.js";
@@ -18,7 +18,7 @@ const referenceOf = ({ isFromBackground }: Expected): string => (isFromBackgroun
 const inRange = ({ range, zero }: Sensor, value: number) => value - zero >= range[0] && value - zero <= range[1];
 const typical = (readings: Reading[]): number => median(readings.map(({ value }) => value));
 /** All nines, as -999.9, or zero. */
-const looksLikeFill = (written: number): boolean => /^-?(9{2,}(\.9+)?|0)$/.test(`${Number(written.toFixed(3))}`);
+const looksLikeFill = (written: number): boolean => /^-?(9{2,}(\.9+)?|0)$/.test(`${rounded(written, 3)}`);
 
 /** The other unit in which the readings make most sense, if they do in any. */
 function unitFault(sensor: Sensor, readings: Reading[], compare: Compare): Fault | undefined {
@@ -32,7 +32,7 @@ function unitFault(sensor: Sensor, readings: Reading[], compare: Compare): Fault
     return inRange(sensor, value) && sigmas < MOST_SIGMAS ? [{ unit, sigmas }] : [];
   });
   const [best] = fits.sort((a, b) => a.sigmas - b.sigmas);
-  const cause = `values such as ${Number(written.toFixed(3))} seem to be in ${best?.unit}, where ${sensor.unit} is expected`;
+  const cause = `values such as ${rounded(written, 3)} seem to be in ${best?.unit}, where ${sensor.unit} is expected`;
   return best && { kind: "unit", cause, readings };
 }
 

@@ -1,5 +1,7 @@
 // What each kind of surface sensor can show, and how fast the air can change it.
+
 import { ZERO_CELSIUS_K } from "../../atmosphere/moist-air.js";
+import { rounded } from "../../inversion/statistics.js";
 
 export interface Reading {
   unixS: number;
@@ -98,7 +100,7 @@ export interface Fault {
   readings: Reading[];
 }
 
-export const amount = ({ unit }: Sensor, size: number): string => `${Number(size.toFixed(2))} ${unit}`;
+export const amount = ({ unit }: Sensor, size: number): string => `${rounded(size, 2)} ${unit}`;
 export const shown = (sensor: Sensor, value: number): string => amount(sensor, value - sensor.zero);
 
 export const isFill = ({ fills, zero }: Sensor, value: number): boolean =>

@@ -1,5 +1,7 @@
 // Sensors that have stopped following the air.
+
 import { HOUR_S } from "../../earth/constants.js";
+import { rounded } from "../../inversion/statistics.js";
 import { durationS, type Fault, isFill, type Reading, SENSORS, type Sensor, shown, split } from "./sensors.js";
 
 /**
@@ -45,7 +47,7 @@ export function stuckRuns(sensor: Sensor, readings: Reading[], temperatures: Rea
       const changeK = spreadDuring(run, temperatures) ?? TELLING_CHANGE_K.unsaturated;
       if (changeK < TELLING_CHANGE_K[isSaturated ? "saturated" : "unsaturated"]) return [];
     }
-    const hours = Number((durationS(run) / HOUR_S).toFixed(1));
+    const hours = rounded(durationS(run) / HOUR_S, 1);
     const cause = `the value stays at ${shown(sensor, value)} for ${hours} h: the sensor is stuck, or not there`;
     return [{ kind: "stuck", cause, readings: run }];
   });

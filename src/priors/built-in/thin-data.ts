@@ -1,3 +1,4 @@
+import { rounded } from "../../inversion/statistics.js";
 import type { Flag } from "../../schemas/retrieval-result.js";
 import type { Normals } from "./normals.js";
 
@@ -13,7 +14,7 @@ export function thinDataFlag({ terrainK, terrainShare }: Normals): Flag | undefi
     code: "thinPrior",
     effect: "degraded",
     detail: `The built-in prior has few ascents from ${where}, so its errors are widened and untested. Give a background, or a prior of local ascents.`,
-    value: Number(value.toFixed(1)),
+    value: rounded(value, 1),
     threshold,
   });
   if (terrainK < COLDEST_K) return flag(`places whose mean temperature is below ${COLDEST_K} K`, terrainK, COLDEST_K);
